@@ -1,0 +1,25 @@
+"""Cluster time series by their covariance structure, and count their scaling exponents.
+
+Docstrings cite the papers by letter, as the book does: S and L are Peng, Rao and Zhao on
+stationary and on locally self-similar processes, and C is Lucas, Abry, Wendt and Didier.
+"""
+
+from .covariance import (
+    CovarianceClustering,
+    Measure,
+    cluster_offline,
+    cluster_online,
+    dissimilarity,
+    pairwise_dissimilarity,
+)
+from .studies import misclassification_rate
+
+__all__ = [
+    "CovarianceClustering",
+    "Measure",
+    "cluster_offline",
+    "cluster_online",
+    "dissimilarity",
+    "misclassification_rate",
+    "pairwise_dissimilarity",
+]

@@ -1,0 +1,71 @@
+"""Checks of plain arguments, shared by every public function."""
+
+import inspect
+import os
+import warnings
+from collections.abc import Collection
+from numbers import Integral, Real
+from types import FrameType
+from typing import TypeAlias
+
+import numpy as np
+import psutil
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intp]
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+
+def integer(name: str, value: object, low: int = 1) -> int:
+    """Return `value` if it is a whole number of at least `low`."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}.")
+    if int(value) < low:
+        raise ValueError(f"{name} must be at least {low}, not {value}.")
+    return int(value)
+
+
+def between(name: str, value: object, low: float, high: float) -> float:
+    """Return `value` if it is a number in the open interval (low, high)."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}.")
+    if not low < float(value) < high:
+        raise ValueError(f"{name} must lie strictly between {low:g} and {high:g}, not {value}.")
+    return float(value)
+
+
+def choice(name: str, value: object, options: Collection[str]) -> None:
+    """Require `value` to be one of `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
+
+
+def cluster_count(n_clusters: object, n_series: int) -> int:
+    """Return `n_clusters` if that many clusters can be made of `n_series` series."""
+    count = integer("n_clusters", n_clusters)
+    if count > n_series:
+        raise ValueError(
+            f"n_clusters is {count}, but there are only {n_series} series. "
+            f"Choose between 1 and {n_series}."
+        )
+    return count
+
+
+def fits_in_memory(n_values: float, job: str, remedy: str) -> None:
+    """Refuse a job that holds more floating-point values than the machine has memory for."""
+    needed = 8 * n_values
+    if needed > 2**27 and needed > (total := psutil.virtual_memory().total):
+        raise ValueError(
+            f"{job} needs {needed / 1e9:,.1f} GB of memory, and this machine has "
+            f"{total / 1e9:,.1f} GB. {remedy}"
+        )
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's own line, however deep in the library the cause was found."""
+    frame: FrameType | None = inspect.currentframe()
+    level = 1
+    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)

@@ -1,0 +1,220 @@
+"""Turn whatever holds the user's series into one checked, flat collection."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numba import njit
+
+from ._checks import Floats, Ints, warn
+
+# The dissimilarity squares second moments, so the fourth power of a value must be a float.
+_SMALLEST, _LARGEST = 1e-70, 1e70
+
+
+@dataclass(frozen=True)
+class Collection:
+    """Finite series, end to end. Series i covers rows start[i] to stop[i] of a common clock."""
+
+    values: Floats
+    start: Ints
+    stop: Ints
+    names: Sequence[Hashable]
+    dates: pd.Index | None = None
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, i: int) -> Floats:
+        return self.values[self.edges[i] : self.edges[i + 1]]
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return self.stop - self.start
+
+    @cached_property
+    def edges(self) -> Ints:
+        return np.concatenate([[0], np.cumsum(self.lengths)])
+
+    @cached_property
+    def summary(self) -> Floats:
+        """Rows: each series' minimum, maximum, and mean squared step over its variance."""
+        return _summarise(self.values, self.edges)
+
+    def name(self, i: int | np.integer) -> str:
+        return describe(self.names[int(i)])
+
+    def refuse_constant(self, reason: str) -> None:
+        low, high, _ = self.summary
+        for i in np.flatnonzero(low == high):
+            raise ValueError(f"Series {self.name(i)} is constant, {reason}")
+
+    def warn_of_levels(self) -> None:
+        """Warn of series that wander like a random walk.
+
+        The mean squared step over the variance is near 2 for white noise and near 10 / n for
+        a random walk. Prices are positive too; for signed series we ask for more evidence.
+        """
+        low, _, ratio = self.summary
+        n = self.lengths
+        prices = (low > 0) & (n >= 12) & (ratio < np.minimum(60 / n, 0.5))
+        walks = (n >= 50) & (ratio < np.minimum(30 / n, 0.2))
+        suspects = np.flatnonzero(prices | (walks & (2 * walks.sum() > len(self))))
+        if len(suspects):
+            others = f" (and {len(suspects) - 1} more)" if len(suspects) > 1 else ""
+            warn(
+                f"Series {self.name(suspects[0])}{others} wanders like a price, but this method "
+                "wants a stationary series, such as returns. Try differencing it first."
+            )
+
+
+def describe(label: object) -> str:
+    """Spell a name or a date for a message."""
+    if isinstance(label, pd.Timestamp | pd.Period):
+        return str(label).removesuffix(" 00:00:00")
+    return f"'{label}'" if isinstance(label, str) else str(label)
+
+
+def collect(data: Any) -> Collection:
+    """Check an array or list (a row a series), a dict, or a DataFrame (a column a series)."""
+    if isinstance(data, pd.DataFrame):
+        found = _from_frame(data)
+    elif isinstance(data, str | bytes) or not isinstance(data, Iterable):
+        raise TypeError(
+            "Expected a 2-D array or a list with one series a row, or a DataFrame with one series "
+            f"a column, not {type(data).__name__}."
+        )
+    elif type(data) is np.ndarray and data.ndim == 2 and data.dtype.kind in "fiub" and data.size:
+        start = np.zeros(len(data), np.intp)
+        values = np.ascontiguousarray(data, float).ravel()
+        found = Collection(values, start, start + data.shape[1], range(len(data)))
+    else:
+        found = _from_rows(data)
+    _check_values(found)
+    return found
+
+
+def _from_rows(data: Iterable[Any]) -> Collection:
+    rows = list(data.values() if isinstance(data, Mapping) else data)
+    if not rows:
+        raise ValueError("There are no series: the input is empty. Pass at least one.")
+    names: list[Any] = list(data if isinstance(data, Mapping) else range(len(rows)))
+    if all(isinstance(row, pd.Series) for row in rows):
+        if not isinstance(data, Mapping):
+            names = [i if row.name is None else row.name for i, row in enumerate(rows)]
+        same_index = all(row.index.equals(rows[0].index) for row in rows)
+        if same_index or all(_is_dated(row.index) for row in rows):
+            for row in rows:
+                check_dates(row.index)
+            frame = pd.concat(rows, axis=1, ignore_index=True, sort=not same_index)
+            return _from_frame(frame.set_axis(names, axis=1))
+    arrays = [to_floats(row, name) for row, name in zip(rows, names, strict=True)]
+    stop = np.array([len(array) for array in arrays], np.intp)
+    return Collection(np.concatenate(arrays), np.zeros_like(stop), stop, names)
+
+
+def _from_frame(frame: pd.DataFrame) -> Collection:
+    if not frame.shape[1]:
+        raise ValueError("There are no series: the DataFrame has no columns. Pass at least one.")
+    check_dates(frame.index)
+    arrays, spans = [], []
+    for name, column in frame.items():
+        array = to_floats(column, name)
+        present = np.flatnonzero(~np.isnan(array))
+        if not len(present):
+            raise ValueError(f"Series {describe(name)} is empty: every value is NaN. Drop it.")
+        spans.append((present[0], present[-1] + 1))
+        arrays.append(array[slice(*spans[-1])])
+    start, stop = np.array(spans, np.intp).T.copy()
+    return Collection(np.concatenate(arrays), start, stop, list(frame.columns), frame.index)
+
+
+def _is_dated(index: pd.Index) -> bool:
+    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.inferred_type == "date"
+
+
+def check_dates(index: pd.Index) -> None:
+    """Require an index of dates to ascend, since the order of the rows is the order of time."""
+    if not _is_dated(index):
+        return
+    if index.has_duplicates:
+        date = describe(index[index.duplicated()][0])
+        raise ValueError(f"The date {date} appears twice. Keep one row for each date.")
+    if not index.is_monotonic_increasing:
+        raise ValueError("The dates do not ascend. Sort them with .sort_index().")
+
+
+def to_floats(row: Any, name: Hashable) -> Floats:
+    """Return one series as floats, with NaN for whatever marks a missing value."""
+    if np.ma.isMaskedArray(row):
+        row = np.where(np.ma.getmaskarray(row), None, row.data)
+    try:
+        array = np.asarray(row)
+    except ValueError:  # nested lists of unequal lengths
+        array = np.empty((0, 0))
+    if array.ndim != 1:
+        raise ValueError(
+            f"Series {describe(name)} is not a sequence of numbers. Pass one series a row, as a "
+            "2-D array or a list of 1-D sequences; wrap a single series in a list."
+        )
+    if not len(array):
+        raise ValueError(f"Series {describe(name)} is empty. Drop it.")
+    if array.dtype.kind in "fiub":
+        return array.astype(float, copy=False)
+    cells = [np.nan if cell is None or cell is pd.NA else cell for cell in row]
+    wrong = [k for k, cell in enumerate(cells) if not isinstance(cell, Real | Decimal | np.bool_)]
+    if wrong or array.dtype.kind == "m":
+        # In a column of text, the cell worth naming is the one that does not spell a number.
+        parsed = pd.to_numeric([str(cells[k]) for k in wrong], errors="coerce")
+        k = wrong[int(np.isnan(parsed).argmax())] if wrong else 0
+        place = _place(row.index if isinstance(row, pd.Series) else None, k)
+        raise TypeError(
+            f"Series {describe(name)} holds {cells[k]!r} at {place}, which is not a real number. "
+            "Convert text to numbers, and keep dates in the index."
+        )
+    return np.array(cells, float)
+
+
+def _place(dates: pd.Index | None, row: int) -> str:
+    if dates is None:
+        return f"position {row}"
+    return describe(dates[row]) if _is_dated(dates) else f"row {describe(dates[row])}"
+
+
+def _check_values(series: Collection) -> None:
+    finite = np.isfinite(series.values)
+    if not finite.all():
+        k = int(finite.argmin())
+        i = int(np.searchsorted(series.edges, k, side="right")) - 1
+        place = _place(series.dates, series.start[i] + k - series.edges[i])
+        what = "a missing value (NaN)" if np.isnan(series.values[k]) else "an infinite value"
+        raise ValueError(
+            f"Series {series.name(i)} has {what} at {place}. Fill it in or cut the series there; "
+            "only a DataFrame column may start late or end early."
+        )
+    size = np.abs(series.summary[:2]).max(axis=0)
+    for i in np.flatnonzero((size > _LARGEST) | ((size > 0) & (size < _SMALLEST))):
+        raise ValueError(
+            f"Series {series.name(i)} has values of size {size[i]:.1e}, whose fourth power is "
+            f"beyond floating point. Rescale it to between {_SMALLEST:g} and {_LARGEST:g}."
+        )
+
+
+@njit(cache=True, fastmath={"reassoc"})
+def _summarise(values: Floats, edges: Ints) -> Floats:
+    summary = np.empty((3, len(edges) - 1))
+    for i in range(len(edges) - 1):
+        x = values[edges[i] : edges[i + 1]]
+        mean = x.mean()
+        spread, steps = (x[0] - mean) ** 2, 0.0
+        for t in range(1, len(x)):
+            spread += (x[t] - mean) ** 2
+            steps += (x[t] - x[t - 1]) ** 2
+        low, high = x.min(), x.max()
+        summary[:, i] = low, high, steps / spread if spread > 0 and high > low else np.inf
+    return summary

@@ -1,0 +1,234 @@
+"""The covariance-based dissimilarity between paths."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import lru_cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from .. import _checks
+from .._checks import Floats, Ints
+from .._progress import progress
+from .._series import Collection, collect
+from . import _kernels
+from ._lanes import WIDTH
+from ._measure import DEFAULT, TRANSFORMS, Measure, check_measure, largest_dimension, weights
+
+_FEWEST_SHARED_DATES = 3
+# Work is counted in features compared; 1e8 of them take about 10 ms.
+_SMALL_JOB = 5e8  # runs on the calling thread, where a busy machine cannot stall it
+_LARGEST_TASK = 2e9  # so that an interrupt is heard within a fraction of a second
+# Features in a block: one thread wants them in its cache, and several need enough to share.
+_BLOCK, _SHARED_BLOCK = 2**16, 2**20
+
+
+def dissimilarity(x: Any, y: Any, measure: Measure = DEFAULT) -> float:
+    r"""Compute the covariance-based dissimilarity between two paths, S (15).
+
+    .. math:: \hat d(x, y) = \sum_{m=1}^{\lfloor \ln n \rfloor} \sum_{l=1}^{n-m+1} w_m w_l
+        \left( |\mu_x - \mu_y| + \|\nu_x - \nu_y\|_F \right)
+
+    Here :math:`\mu` and :math:`\nu` are the mean and the covariance matrix of the path's runs of
+    `m` consecutive values, from the `l`-th on. No term of the sum is dropped.
+
+    Parameters
+    ----------
+    x, y : array_like of shape (n1,) and (n2,)
+        Stationary series, such as returns. Plain sequences are compared on their first
+        ``min(n1, n2)`` values, and two dated pandas Series on the dates that both cover.
+    measure : Measure
+        The moments, transform, weights and window.
+
+    Returns
+    -------
+    float
+        It costs O(n log³ n) operations.
+
+    Examples
+    --------
+    >>> dissimilarity([1.0, 2.0], [1.0, 4.0], Measure("central"))
+    0.5
+    """
+    return float(pairwise_dissimilarity([x, y], measure)[0, 1])
+
+
+def pairwise_dissimilarity(paths: Any, measure: Measure = DEFAULT) -> Floats:
+    """Compute `dissimilarity` between every two of N paths.
+
+    Parameters
+    ----------
+    paths : array_like of shape (N, n), list of N sequences, or DataFrame of N columns
+        Each pair is compared on the values that it shares, so a short path never changes
+        another pair's result. A column may start late or end early.
+    measure : Measure
+        The moments, transform, weights and window.
+
+    Returns
+    -------
+    ndarray of shape (N, N)
+        It costs O(N² n log³ n) operations, and memory for a few copies of the paths and of
+        the result. A window of w values multiplies the work by about w.
+
+    Examples
+    --------
+    >>> pairwise_dissimilarity([[1, 2], [1, 4], [1, 2, 9]], Measure("central"))
+    array([[0. , 0.5, 0. ],
+           [0.5, 0. , 0.5],
+           [0. , 0.5, 0. ]])
+    """
+    return matrix(collect(paths), measure)
+
+
+def matrix(series: Collection, measure: Measure) -> Floats:
+    """Check that the series suit the measure, and compare them all."""
+    check_measure(measure)
+    n = len(series)
+    _checks.fits_in_memory(2 * n * n, f"The {n:,} by {n:,} matrix", "Use fewer series.")
+    _check_overlap(series, measure)
+    if measure.transform != "identity":
+        series.refuse_constant(
+            f"so its variance has no log. Drop it, or use 'identity' for {measure.transform!r}."
+        )
+    series.warn_of_levels()
+    jobs = list(_jobs(series))
+    work = [_work(rows, len(members), stop - start, measure) for members, rows, start, stop in jobs]
+    result = np.zeros((n, n))
+    with ExitStack() as stack:
+        pool, advance = None, lambda _: None
+        if sum(work) > _SMALL_JOB:
+            advance = stack.enter_context(progress(sum(work), "dissimilarities")).update
+            pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)
+            stack.callback(pool.shutdown, cancel_futures=True)
+        for (members, rows, start, stop), cost in zip(jobs, work, strict=True):
+            begin = series.edges[members] + start - series.start[members]
+            tiles = _tile(series.values, begin, stop - start)
+            found = _compare(tiles, rows, measure, cost, pool if cost > _SMALL_JOB else None, advance)
+            _scatter(found, members, rows, series.start, series.stop, start, stop, result)
+    return result
+
+
+def _check_overlap(series: Collection, measure: Measure) -> None:
+    late, early = series.start.argmax(), series.stop.argmin()
+    shared = max(0, series.stop[early] - series.start[late])
+    needed = max(measure.window or 1, 1 if series.dates is None else _FEWEST_SHARED_DATES)
+    if shared < needed and len(series) > 1:
+        if series.lengths[early] == shared or late == early:
+            late, early = early, int(early == 0)
+        raise ValueError(
+            f"Series {series.name(late)} and {series.name(early)} share {shared} "
+            f"{'values' if series.dates is None else 'dates'}, and at least {needed} are needed. "
+            f"Drop one of them{', or shorten the window' if measure.window else ''}."
+        )
+
+
+def _jobs(series: Collection) -> Iterator[tuple[Ints, int, int, int]]:
+    """Group the pairs by the span that they share, so that a path is transformed once a span.
+
+    Yields (members, rows, start, stop): the first `rows` members are compared with all members.
+    """
+    for start in np.unique(series.start).tolist():
+        for stop in np.unique(series.stop[series.start <= start]).tolist():
+            covers = (series.start <= start) & (series.stop >= stop)
+            opens, closes = covers & (series.start == start), covers & (series.stop == stop)
+            # A pair shares exactly this span if one of the two opens it and one closes it.
+            partners = covers if (opens & closes).any() else opens | closes
+            rows = closes if closes.sum() <= opens.sum() else opens
+            if rows.any() and partners.sum() > 1:
+                members = np.concatenate([np.flatnonzero(rows), np.flatnonzero(partners & ~rows)])
+                yield members, int(rows.sum()), start, stop
+
+
+@lru_cache(maxsize=256)
+def _segments(measure: Measure, dimensions: int) -> tuple[Ints, Floats]:
+    """Return each segment's number of features and its weight."""
+    m, w = np.arange(1, dimensions + 1), weights(dimensions, measure.weight_power)
+    entries = m if measure.transform == "log-abs" else m * (m + 1) // 2
+    if measure.moments == "mean+central":
+        return np.column_stack([m, entries]).ravel(), w.repeat(2)
+    return entries, w
+
+
+def _work(rows: int, members: int, n: int, measure: Measure) -> float:
+    window = measure.window or n
+    pairs = rows * (members - rows / 2) + 10 * members  # a path's features cost about ten pairs
+    return pairs * (n - window + 1) * window * math.comb(largest_dimension(window) + 2, 3)
+
+
+def _compare(
+    tiles: Floats,
+    rows: int,
+    measure: Measure,
+    work: float,
+    pool: ThreadPoolExecutor | None,
+    advance: Callable[[float], object],
+) -> Floats:
+    """Compare the first `rows` paths with all paths, a block of offsets at a time."""
+    n_tiles, n, _ = tiles.shape
+    window = int(measure.window or n)
+    dimensions, n_windows = largest_dimension(window), n - window + 1
+    sizes, segment_weights = _segments(measure, dimensions)
+    offset_weights = weights(window, measure.weight_power) / n_windows
+    settings = (
+        window,
+        dimensions,
+        measure.moments != "raw",
+        measure.moments == "mean+central",
+        TRANSFORMS.index(measure.transform),
+    )
+    n_steps, per_step = n_windows * window, int(sizes.sum()) * WIDTH
+    depth = min(n_steps, max(16, (_SHARED_BLOCK if pool else _BLOCK) // (n_tiles * per_step)))
+    buffer = _aligned(n_tiles * depth * per_step)
+    sums = np.empty((n_tiles, math.comb(dimensions + 2, 3) + dimensions**2, WIDTH))
+    out = np.zeros((rows + -rows % _kernels.ROWS, n_tiles * WIDTH))
+    parts = max(numba.config.NUMBA_NUM_THREADS, int(work * depth / n_steps / _LARGEST_TASK))
+
+    def run(kernel: Callable[..., None], *arguments: Any) -> None:
+        if pool is None:
+            kernel(*arguments, 0, 1)
+        else:
+            list(pool.map(lambda part: kernel(*arguments, part, parts), range(parts)))
+
+    for first in range(0, n_steps, depth):
+        steps = min(depth, n_steps - first)
+        block = buffer[: n_tiles * steps * per_step].reshape(n_tiles, steps, -1, WIDTH)
+        run(_kernels.features, tiles, sums, block, first, *settings)
+        run(_kernels.distances, block, sizes, segment_weights, offset_weights, first, out)
+        advance(work * steps / n_steps)
+    return out
+
+
+def _aligned(size: int) -> Floats:
+    """Return a buffer in which no tile's eight values straddle two cache lines."""
+    spare = np.empty(size + WIDTH)
+    return spare[-spare.ctypes.data // 8 % WIDTH :][:size]
+
+
+@numba.njit(cache=True)
+def _tile(values: Floats, begin: Ints, n: int) -> Floats:
+    tiles = np.zeros(((len(begin) + WIDTH - 1) // WIDTH, n, WIDTH))
+    for i in range(len(begin)):
+        for t in range(n):
+            tiles[i // WIDTH, t, i % WIDTH] = values[begin[i] + t]
+    return tiles
+
+
+@numba.njit(cache=True)
+def _scatter(
+    found: Floats,
+    members: Ints,
+    rows: int,
+    starts: Ints,
+    stops: Ints,
+    start: int,
+    stop: int,
+    result: Floats,
+) -> None:
+    for a in range(rows):
+        for b in range(a + 1, len(members)):
+            i, j = members[a], members[b]
+            if max(starts[i], starts[j]) == start and min(stops[i], stops[j]) == stop:
+                result[i, j] = result[j, i] = found[a, b]

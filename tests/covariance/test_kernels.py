@@ -1,0 +1,94 @@
+"""The fast dissimilarity against the formulas. These run again with NUMBA_DISABLE_JIT=1."""
+
+import itertools
+
+import literal
+import numba
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import selfsim as ss
+from selfsim.covariance import _dissimilarity, _lanes
+from selfsim.covariance._measure import MOMENTS, TRANSFORMS
+
+every_measure = pytest.mark.parametrize(
+    "measure", [ss.Measure(*pair) for pair in itertools.product(MOMENTS, TRANSFORMS)], ids=str
+)
+
+
+@every_measure
+@pytest.mark.parametrize("n", [2, 3, 8, 23])
+def test_agrees_with_the_formula(measure, n, rng):
+    x, y = rng.normal(0.3, [[1], [2]], (2, n))
+    expected = literal.dissimilarity(x, y, measure, exact=True)
+    assert_allclose(ss.dissimilarity(x, y, measure), expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS)
+@pytest.mark.parametrize(("power", "window"), [(2, None), (0.75, 9), (1, 1), (1, 12)])
+def test_weights_and_windows(transform, power, window, rng):
+    measure = ss.Measure("mean+central", transform, power, window)
+    x, y = rng.normal(size=12), rng.normal(size=15)
+    expected = literal.dissimilarity(x, y, measure, exact=True)
+    assert_allclose(ss.dissimilarity(x, y, measure), expected, rtol=1e-9)
+
+
+@every_measure
+@pytest.mark.parametrize("values", [(0, 1), (0.1, 0.3), (-0.7, 0.7), (1e6 + 0.1, 1e6 + 0.7)])
+def test_moments_that_vanish_exactly_do_so(measure, values, rng):
+    x, y = rng.choice(values, (2, 24))
+    x[-7:] = x[-1]
+    expected = literal.dissimilarity(x, y, measure, exact=True)
+    assert_allclose(ss.dissimilarity(x, y, measure), expected, rtol=1e-9, atol=1e-9)
+
+
+def test_ragged_pairs_use_their_common_prefix(rng):
+    paths = [rng.normal(size=n) for n in (9, 4, 12, 9, 1, 9, 12, 7, 9, 12, 5)]
+    expected = [[literal.dissimilarity(x, y, ss.Measure()) for y in paths] for x in paths]
+    assert_allclose(ss.pairwise_dissimilarity(paths), expected, rtol=1e-9)
+
+
+def test_columns_use_the_dates_that_both_cover(rng):
+    frame = pd.DataFrame(rng.normal(size=(16, 14)), pd.date_range("2020", periods=16))
+    for column in frame:
+        frame.iloc[: rng.choice([0, 2, 5]), column] = np.nan
+        frame.iloc[rng.choice([10, 13, 16]) :, column] = np.nan
+    d = ss.pairwise_dissimilarity(frame)
+    for i, j in itertools.combinations(frame, 2):
+        x, y = frame[[i, j]].dropna().to_numpy().T
+        assert_allclose([d[i, j], d[j, i]], literal.dissimilarity(x, y, ss.Measure()), rtol=1e-9)
+    assert ss.dissimilarity(frame[0].dropna(), frame[5].dropna()) == d[0, 5]
+
+
+@pytest.mark.parametrize("window", [None, 21])
+def test_threads_and_blocks_change_nothing(window, rng, monkeypatch):
+    paths, measure = rng.normal(size=(11, 24)), ss.Measure(transform="log-corr", window=window)
+    alone = ss.pairwise_dissimilarity(paths, measure)
+    monkeypatch.setattr(_dissimilarity, "_SMALL_JOB", 0)
+    monkeypatch.setattr(_dissimilarity, "_LARGEST_TASK", 1e3)
+    monkeypatch.setattr(_dissimilarity, "_SHARED_BLOCK", 0)
+    assert_allclose(ss.pairwise_dissimilarity(paths, measure), alone, rtol=1e-13)
+
+
+@pytest.mark.parametrize(("key", "transform"), [("identity", "identity"), ("log_abs", "log-abs")])
+def test_agrees_with_the_authors_code(authors, key, transform):
+    case = authors["covariance"]
+    d = ss.pairwise_dissimilarity(case["paths"], ss.Measure("raw", transform))
+    assert_allclose(d, case[f"raw_{key}"], rtol=1e-9)
+    labels = ss.cluster_offline(d, case["n_clusters"])
+    assert ss.misclassification_rate(case[f"raw_{key}_offline_labels"], labels) == 0
+
+
+def test_the_vector_log_is_accurate_to_rounding(rng):
+    @numba.njit
+    def log_in_place(x):
+        for at in range(0, len(x), _lanes.WIDTH):
+            _lanes.store(x, at, _lanes.log(_lanes.load(x, at)))
+
+    edges = [1, 2, 0.5, 2**0.5, 0.5**0.5, 1 + 1e-15, 1 - 1e-15, 1e-300]
+    x = np.concatenate([edges, np.exp(rng.uniform(-700, 700, 4000)), rng.uniform(0.5, 2, 4000)])
+    expected = np.log(x)
+    log_in_place(x)
+    assert_allclose(x, expected, rtol=1e-15)
