@@ -152,7 +152,7 @@ def check_dates(index: pd.Index) -> None:
 def to_floats(row: Any, name: Hashable) -> Floats:
     """Return one series as floats, with NaN for whatever marks a missing value."""
     if np.ma.isMaskedArray(row):
-        row = np.where(np.ma.getmaskarray(row), None, row.data)
+        row = row.tolist()  # with None where it is masked
     try:
         array = np.asarray(row)
     except ValueError:  # nested lists of unequal lengths
@@ -198,7 +198,7 @@ def _check_values(series: Collection) -> None:
             "only a DataFrame column may start late or end early."
         )
     size = np.abs(series.summary[:2]).max(axis=0)
-    for i in np.flatnonzero((size > _LARGEST) | ((size > 0) & (size < _SMALLEST))):
+    for i in np.flatnonzero((size > _LARGEST) | ((size > 0) & (size < _SMALLEST))).tolist():
         raise ValueError(
             f"Series {series.name(i)} has values of size {size[i]:.1e}, whose fourth power is "
             f"beyond floating point. Rescale it to between {_SMALLEST:g} and {_LARGEST:g}."

@@ -36,9 +36,11 @@ def test_weights_and_windows(transform, power, window, rng):
 
 
 @every_measure
-@pytest.mark.parametrize("values", [(0, 1), (0.1, 0.3), (-0.7, 0.7), (1e6 + 0.1, 1e6 + 0.7)])
+@pytest.mark.parametrize("values", [(0, 1), (0.1, 0.3), (-0.7, 0.7), (0.1, 0.7)])
 def test_moments_that_vanish_exactly_do_so(measure, values, rng):
-    x, y = rng.choice(values, (2, 24))
+    # Raw moments of size 1e12 would differ only in their last digits, in any implementation.
+    offset = 1e6 if values == (0.1, 0.7) and measure.moments != "raw" else 0
+    x, y = rng.choice(values, (2, 24)) + offset
     x[-7:] = x[-1]
     expected = literal.dissimilarity(x, y, measure, exact=True)
     assert_allclose(ss.dissimilarity(x, y, measure), expected, rtol=1e-9, atol=1e-9)

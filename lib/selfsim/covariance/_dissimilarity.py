@@ -19,6 +19,7 @@ from ._lanes import WIDTH
 from ._measure import DEFAULT, TRANSFORMS, Measure, check_measure, largest_dimension, weights
 
 _FEWEST_SHARED_DATES = 3
+_THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 # Work is counted in features compared; 1e8 of them take about 10 ms.
 _SMALL_JOB = 5e8  # runs on the calling thread, where a busy machine cannot stall it
 _LARGEST_TASK = 2e9  # so that an interrupt is heard within a fraction of a second
@@ -101,18 +102,20 @@ def matrix(series: Collection, measure: Measure) -> Floats:
         pool, advance = None, lambda _: None
         if sum(work) > _SMALL_JOB:
             advance = stack.enter_context(progress(sum(work), "dissimilarities")).update
-            pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)
+            pool = ThreadPoolExecutor(_THREADS)
             stack.callback(pool.shutdown, cancel_futures=True)
         for (members, rows, start, stop), cost in zip(jobs, work, strict=True):
             begin = series.edges[members] + start - series.start[members]
             tiles = _tile(series.values, begin, stop - start)
-            found = _compare(tiles, rows, measure, cost, pool if cost > _SMALL_JOB else None, advance)
+            found = _compare(
+                tiles, rows, measure, cost, pool if cost > _SMALL_JOB else None, advance
+            )
             _scatter(found, members, rows, series.start, series.stop, start, stop, result)
     return result
 
 
 def _check_overlap(series: Collection, measure: Measure) -> None:
-    late, early = series.start.argmax(), series.stop.argmin()
+    late, early = int(series.start.argmax()), int(series.stop.argmin())
     shared = max(0, series.stop[early] - series.start[late])
     needed = max(measure.window or 1, 1 if series.dates is None else _FEWEST_SHARED_DATES)
     if shared < needed and len(series) > 1:
@@ -184,7 +187,7 @@ def _compare(
     buffer = _aligned(n_tiles * depth * per_step)
     sums = np.empty((n_tiles, math.comb(dimensions + 2, 3) + dimensions**2, WIDTH))
     out = np.zeros((rows + -rows % _kernels.ROWS, n_tiles * WIDTH))
-    parts = max(numba.config.NUMBA_NUM_THREADS, int(work * depth / n_steps / _LARGEST_TASK))
+    parts = max(_THREADS, int(work * depth / n_steps / _LARGEST_TASK))
 
     def run(kernel: Callable[..., None], *arguments: Any) -> None:
         if pool is None:

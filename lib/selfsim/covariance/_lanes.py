@@ -53,7 +53,7 @@ def _twin(emit: Callable[..., Any], returns: Any = _LANES) -> Callable[[Any], An
         lambda _, a, b: (returns(a, b), generate),
         lambda _, a, b, c: (returns(a, b, c), generate),
     ]
-    return lambda f: f if config.DISABLE_JIT else intrinsic(typers[f.__code__.co_argcount - 1])
+    return lambda f: f if config.DISABLE_JIT else intrinsic(typers[f.__code__.co_argcount - 1])  # type: ignore[attr-defined]
 
 
 def _call(b: Any, name: str, x: Any) -> Any:

@@ -1,0 +1,59 @@
+import functools
+import hashlib
+import http.server
+import threading
+
+import pytest
+
+from selfsim import data
+from selfsim.data import _datasets
+
+CONTENT = b"excntry,eom,mkt_vw\nJPN,2020-01-31,0.01\n"
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    """The file that a loopback server offers in place of the panel."""
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
+    with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        monkeypatch.setattr(_datasets, "_URL", f"http://127.0.0.1:{server.server_port}/panel")
+        monkeypatch.setattr(_datasets, "_SHA256", hashlib.sha256(CONTENT).hexdigest())
+        monkeypatch.setenv("SELFSIM_DATA", str(tmp_path / "cache"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield tmp_path / "panel"
+        server.shutdown()
+
+
+def test_the_panel_is_downloaded_once(served):
+    with pytest.raises(FileNotFoundError, match="SELFSIM_DATA"):
+        data.market_returns()
+    served.write_bytes(CONTENT)
+    path = data.download_market_returns()
+    served.unlink()
+    assert path.read_bytes() == CONTENT
+    assert data.download_market_returns() == data.find_market_returns() == path
+
+
+def test_a_download_with_the_wrong_hash_is_not_kept(served):
+    served.write_bytes(b"something else")
+    with pytest.raises(ValueError, match="SHA256"):
+        data.download_market_returns()
+    assert data.find_market_returns() is None
+
+
+def test_another_file_of_that_name_is_refused_and_left_alone(served):
+    served.write_bytes(CONTENT)
+    path = data.download_market_returns()
+    path.write_text("my own data")
+    for call in (data.download_market_returns, data.market_returns):
+        with pytest.raises(ValueError, match="SHA-256 differs"):
+            call()
+    assert path.read_text() == "my own data"
+
+
+def test_the_rates_end_at_the_cut():
+    rates = data.exchange_rates()
+    assert rates.shape[1] == 41
+    assert rates.index.is_monotonic_increasing
+    assert str(rates.index[-1].date()) == "2025-12-31"

@@ -1,0 +1,29 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.spatial.distance import pdist, squareform
+
+from selfsim import plots
+
+
+@pytest.fixture(autouse=True)
+def no_screen():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+def test_the_band_is_two_standard_errors_wide():
+    ax = plots.band([0, 1], [[0, 0], [2, 4]])
+    assert list(ax.lines[0].get_ydata()) == [1, 2]
+    assert_allclose(np.unique(ax.collections[0].get_paths()[0].vertices[:, 1]), [-2, -1, 3, 6])
+
+
+def test_the_map_of_points_in_a_plane_keeps_their_distances_and_names(rng):
+    gaps, names = pdist(rng.normal(size=(4, 2))), ["a", r"$\oops$", "_c", "d"]
+    ax = plots.dissimilarity_map(pd.DataFrame(squareform(gaps), names, names), [0, 0, 1, 1])
+    ax.figure.canvas.draw()
+    assert [text.get_text() for text in ax.texts] == names
+    assert_allclose(pdist([text.xy for text in ax.texts]), gaps)
