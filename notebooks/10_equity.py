@@ -78,6 +78,8 @@ for ax, name in zip(axes, ["offline", "online"], strict=True):
     ax.set(title=f"{name} data set", xlabel="standard deviation of a month's return")
 axes[0].set_ylabel("autocorrelation at lag 1")
 axes[1].legend()
+plt.show()
+
 # %% [markdown]
 # ## The paper's table, and ours
 #
@@ -167,7 +169,7 @@ baseline
 
 # %% [markdown]
 # Shuffled labels also "prefer" development to region, and by about as much. Measured against its own
-# baseline, none of our eight rates is convincing: the best p-values are near 0.07.
+# baseline, none of our eight rates is convincing: no p-value is clearly below 0.05.
 #
 # This does not make the paper's best figure an accident. Its clusters have 22 and 24 markets, and
 # shuffles of those almost never reach its rate. But its rates for region, and those
@@ -222,6 +224,8 @@ ticks = [f"{factor[:6]}\n{name}\nAlg. {algorithm[-1]}" for factor, name, algorit
 ax.set_xticks(range(len(CASES)), [tick.replace("develo", "devel.") for tick in ticks], fontsize=8)
 ax.set_yticks(range(len(measures)), measures, fontsize=8)
 fig.colorbar(image, label="chance rate minus rate (blue is better than chance)")
+plt.show()
+
 # %%
 assert np.ptp(rate[:, 0]) > 0.15  # the measure moves the rate more than any gain over chance does
 assert ((chance - rate).min(axis=1) < 0.03).all()  # every measure is near chance somewhere
@@ -240,6 +244,7 @@ assert ((chance - rate).min(axis=1) < 0.03).all()  # every measure is near chanc
 summary = results.summaries.loc["offline"]
 sign = (summary["lag 1"] < 0).map({True: "negative at lag 1", False: "positive at lag 1"})
 plots.dissimilarity_map(results.matrices["offline", PAPERS], sign)
+plt.show()
 for algorithm in ALGORITHMS:
     assert ss.misclassification_rate(sign, cluster("development", "offline", algorithm)[1]) == 0
 
@@ -278,7 +283,7 @@ follows = pd.DataFrame(
     }
 ).T
 assert (follows.drop(PAPERS).idxmax(axis=1) == "log volatility").all()
-assert follows["development"].max() < 0.1
+assert (follows["development"] < follows.max(axis=1) / 2).all()
 follows
 
 # %% [markdown]
@@ -287,6 +292,8 @@ follows
 
 # %% mystnb={"image": {"alt": "A map of 47 named markets under the log-corr measure. Developed markets gather at one end and emerging ones spread along the first coordinate."}}
 plots.dissimilarity_map(results.matrices["online", "central/log-corr"], markets["development"])
+plt.show()
+
 # %% [markdown]
 # The markets lie along a line, from calm to wild, with the developed ones at the calm end. There is
 # no gap in it, so algorithms that look for gaps cut off the wildest few. A rule with no clustering
@@ -300,7 +307,7 @@ for name in ["offline", "online"]:
     by_volatility[name] = against_chance(level, volatility > volatility.median())
 assert by_volatility["online"]["rate"] < rate[:, :4].min() / 2
 assert by_volatility["online"]["p"] < 0.01 < by_volatility["offline"]["p"]
-pd.DataFrame(by_volatility).T
+pd.DataFrame(by_volatility).T.map("{:.3f}".format)
 
 # %% [markdown]
 # ## Currencies
@@ -319,6 +326,8 @@ for ax, code in zip(axes, ["DKK", "USD", "TRY"], strict=True):
     ax.set(title=code, xlabel="year", ylim=(-8, 8))
     ax.set_xticks(pd.to_datetime(["2017", "2021", "2025"]), ["2017", "2021", "2025"])
 axes[0].set_ylabel("daily return (%), cut at 8")
+plt.show()
+
 # %% [markdown]
 # With sizes so far apart, log variances are the natural scale. We ask for four clusters, and use
 # k-medoids, which an outlier sways less than it does Algorithm 1.
@@ -327,6 +336,7 @@ axes[0].set_ylabel("daily return (%), cut at 8")
 model = ss.CovarianceClustering(4, measure=ss.Measure("central", "log-corr"), algorithm="k-medoids")
 clusters = model.fit(returns).named_labels_
 plots.dissimilarity_map(model.dissimilarities_, clusters.map("cluster {}".format))
+plt.show()
 
 spans = (100 * returns.std()).groupby(clusters).agg(["min", "max"]).sort_values("min")
 assert (spans["max"].to_numpy()[:-1] < spans["min"].to_numpy()[1:]).all()
@@ -386,7 +396,7 @@ spans.add_suffix(" volatility (%)").join(members)
 # %% tags=["solution"]
 halves = [model.fit(half).named_labels_ for half in (returns.loc[:"2020"], returns.loc["2021":])]
 agreement = against_chance(*halves)
-pd.Series(agreement).round(3).to_dict()
+pd.DataFrame([agreement])
 
 # %% tags=["check"]
 assert 0 < agreement["rate"] < agreement["chance"] and agreement["p"] < 0.05
