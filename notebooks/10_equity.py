@@ -15,7 +15,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import pdist, squareform
-from scipy.stats import spearmanr
 
 import selfsim as ss
 from selfsim import data, equity, plots
@@ -91,7 +90,9 @@ plt.show()
 
 # %%
 ALGORITHMS = {"Algorithm 1": ss.cluster_offline, "Algorithm 2": ss.cluster_online}
-CASES = pd.MultiIndex.from_product([["development", "region"], ["offline", "online"], ALGORITHMS])
+CASES = pd.MultiIndex.from_product(
+    [["development", "region"], ["offline", "online"], ALGORITHMS]
+)
 PAPERS = "central/log-star"
 printed = [0.2826, 0.2391, 0.4468, 0.3830, 0.6304, 0.6087, 0.5957, 0.5745]
 
@@ -100,7 +101,9 @@ def cluster(factor: str, name: str, algorithm: str, variant: str = PAPERS) -> tu
     """Return the markets' classes under one factor, and as many clusters."""
     d = results.matrices[name, variant]
     truth = markets.loc[d.index, factor]
-    return truth, pd.Series(ALGORITHMS[algorithm](d, truth.nunique()), d.index, name="cluster")
+    return truth, pd.Series(
+        ALGORITHMS[algorithm](d, truth.nunique()), d.index, name="cluster"
+    )
 
 
 ours = [ss.misclassification_rate(*cluster(*case)) for case in CASES]
@@ -117,9 +120,10 @@ table
 truth, labels = cluster("development", "offline", "Algorithm 2")
 mostly_developed = (truth == "developed").groupby(labels).mean().idxmax()
 landed = labels.eq(mostly_developed).map({True: "developed", False: "emerging"})
-misplaced = "Austria Finland Italy Norway Spain Chile Malaysia Mexico Philippines Taiwan Thailand"
+misplaced = ["Austria", "Finland", "Italy", "Norway", "Spain", "Chile", "Malaysia"]
+misplaced += ["Mexico", "Philippines", "Taiwan", "Thailand"]
 in_paper = truth.mask(
-    truth.index.isin(misplaced.split()),
+    truth.index.isin(misplaced),
     truth.map({"developed": "emerging", "emerging": "developed"}),
 )
 assert round(ss.misclassification_rate(truth, in_paper), 4) == 0.2391
@@ -127,7 +131,9 @@ assert round(ss.misclassification_rate(truth, in_paper), 4) == 0.2391
 names = truth.index.to_series()
 pd.DataFrame(
     {
-        source: names.groupby([group.rename("cluster"), truth.rename("market")]).agg(", ".join)
+        source: names.groupby([group.rename("cluster"), truth.rename("market")]).agg(
+            ", ".join
+        )
         for source, group in {"printed": in_paper, "ours": landed}.items()
     }
 )
@@ -159,11 +165,18 @@ def against_chance(truth: pd.Series, labels: pd.Series, runs: int = RUNS) -> dic
     null = np.array(
         [ss.misclassification_rate(truth, rng.permutation(labels)) for _ in range(runs)]
     )
-    return {"rate": rate, "chance": null.mean(), "p": (1 + np.sum(null <= rate)) / (1 + runs)}
+    return {
+        "rate": rate,
+        "chance": null.mean(),
+        "p": (1 + np.sum(null <= rate)) / (1 + runs),
+    }
 
 
 baseline = pd.DataFrame([against_chance(*cluster(*case)) for case in CASES], CASES)
-assert baseline.loc["development", "chance"].max() + 0.1 < baseline.loc["region", "chance"].min()
+assert (
+    baseline.loc["development", "chance"].max() + 0.1
+    < baseline.loc["region", "chance"].min()
+)
 assert (baseline["p"] > 0.05 - 4 * np.sqrt(0.05 / RUNS)).all()  # four standard errors
 baseline
 
@@ -190,15 +203,23 @@ pd.Series(paper, name="the paper's best clustering").to_frame().T.round(3).astyp
 
 # %%
 def rates(variants: list[str]) -> pd.DataFrame:
-    rows = {v: [ss.misclassification_rate(*cluster(*case, v)) for case in CASES] for v in variants}
+    rows = {
+        v: [ss.misclassification_rate(*cluster(*case, v)) for case in CASES]
+        for v in variants
+    }
     return pd.DataFrame(rows, CASES)
 
 
-changes = rates([PAPERS, "errors kept", "gaps at the mean", "suspect years dropped", "increments"])
+changes = rates(
+    [PAPERS, "errors kept", "gaps at the mean", "suspect years dropped", "increments"]
+)
 moves = changes.sub(changes[PAPERS], axis=0).abs()
 assert moves["gaps at the mean"].max() == 0
 assert moves.xs("offline", level=1)["errors kept"].max() < 1.5 / 46
-assert moves.xs("online", level=1)[["errors kept", "suspect years dropped"]].max().min() > 3.5 / 47
+assert (
+    moves.xs("online", level=1)[["errors kept", "suspect years dropped"]].max().min()
+    > 3.5 / 47
+)
 changes.rename(columns={PAPERS: "our rule"})
 
 # %% [markdown]
@@ -210,28 +231,43 @@ changes.rename(columns={PAPERS: "our rule"})
 # its colour shows how far below chance that is.
 
 # %% mystnb={"image": {"alt": "A grid of misclassification rates for twelve measures and eight cases, coloured by the gain over chance. No measure gains in all cases."}}
-measures = [variant for name, variant in results.matrices if name == "offline" and "/" in variant]
+measures = [
+    variant
+    for name, variant in results.matrices
+    if name == "offline" and "/" in variant
+]
 grid = pd.DataFrame(
-    {(v, *case): against_chance(*cluster(*case, v), RUNS // 5) for v in measures for case in CASES}
+    {
+        (v, *case): against_chance(*cluster(*case, v), RUNS // 5)
+        for v in measures
+        for case in CASES
+    }
 ).T
-rate, chance = (grid[column].to_numpy().reshape(len(measures), -1) for column in ["rate", "chance"])
+rate, chance = (
+    grid[column].to_numpy().reshape(len(measures), -1) for column in ["rate", "chance"]
+)
 
 fig, ax = plt.subplots(figsize=(7, 5))
 image = ax.imshow(chance - rate, cmap="RdBu", vmin=-0.25, vmax=0.25, aspect="auto")
 for (row, column), value in np.ndenumerate(rate):
     ax.text(column, row, f"{value:.2f}", ha="center", va="center", fontsize=8)
-ticks = [f"{factor[:6]}\n{name}\nAlg. {algorithm[-1]}" for factor, name, algorithm in CASES]
-ax.set_xticks(range(len(CASES)), [tick.replace("develo", "devel.") for tick in ticks], fontsize=8)
+ticks = [
+    f"{factor[:6]}\n{name}\nAlg. {algorithm[-1]}" for factor, name, algorithm in CASES
+]
+ax.set_xticks(
+    range(len(CASES)), [tick.replace("develo", "devel.") for tick in ticks], fontsize=8
+)
 ax.set_yticks(range(len(measures)), measures, fontsize=8)
 fig.colorbar(image, label="chance rate minus rate (blue is better than chance)")
 plt.show()
 
 # %%
-assert np.ptp(rate[:, 0]) > 0.15  # the measure moves the rate more than any gain over chance does
-assert ((chance - rate).min(axis=1) < 0.03).all()  # every measure is near chance somewhere
+assert np.ptp(rate[:, 0]) > 0.15
+assert ((chance - rate).min(axis=1) < 0.03).all()
 
 # %% [markdown]
-# The rate moves a great deal with the measure, and with 96 cells a few good ones are to be expected.
+# The rate moves a great deal with the measure, and each measure is near chance somewhere.
+# With 96 cells, a few good ones are to be expected.
 # The steadiest pattern is Algorithm 2 on the online data, where nearly every measure but $\log^*$
 # finds something of development.
 #
@@ -242,11 +278,16 @@ assert ((chance - rate).min(axis=1) < 0.03).all()  # every measure is near chanc
 
 # %% mystnb={"image": {"alt": "A map of 46 named markets under the log-star measure. Markets with a negative lag-one autocorrelation lie apart from the rest."}}
 summary = results.summaries.loc["offline"]
-sign = (summary["lag 1"] < 0).map({True: "negative at lag 1", False: "positive at lag 1"})
+sign = (summary["lag 1"] < 0).map(
+    {True: "negative at lag 1", False: "positive at lag 1"}
+)
 plots.dissimilarity_map(results.matrices["offline", PAPERS], sign)
 plt.show()
 for algorithm in ALGORITHMS:
-    assert ss.misclassification_rate(sign, cluster("development", "offline", algorithm)[1]) == 0
+    assert (
+        ss.misclassification_rate(sign, cluster("development", "offline", algorithm)[1])
+        == 0
+    )
 
 # %% [markdown]
 # The colours are not clusters: they are the *sign of the autocorrelation at lag 1*. Yet both algorithms
@@ -255,7 +296,9 @@ for algorithm in ALGORITHMS:
 # negative. That jump outweighs everything else. And the sign is mostly luck:
 
 # %%
-standard_error = 1 / np.sqrt(summary["months"])  # of an autocorrelation, if returns are independent
+standard_error = 1 / np.sqrt(
+    summary["months"]
+)  # of an autocorrelation, if returns are independent
 negative = summary["lag 1"] < 0
 assert (summary["lag 1"][negative] > -standard_error[negative]).all()
 print(f"{negative.sum()} markets are negative, all within one standard error of 0.")
@@ -270,18 +313,10 @@ features = {
     "sign at lag 1": np.sign(summary["lag 1"]),
     "development": markets.loc[summary.index, "development"].eq("developed"),
 }
-follows = pd.DataFrame(
-    {
-        variant: {
-            name: spearmanr(squareform(results.matrices["offline", variant]), pdist(x.to_frame()))[
-                0
-            ]
-            for name, x in features.items()
-        }
-        for variant in measures
-        if variant.startswith("central")
-    }
-).T
+gaps = {name: pdist(x.to_frame()) for name, x in features.items()}
+central = [variant for variant in measures if variant.startswith("central")]
+pairs = {v: squareform(results.matrices["offline", v]) for v in central}
+follows = pd.DataFrame(gaps | pairs).corr("spearman").loc[central, list(gaps)]
 assert (follows.drop(PAPERS).idxmax(axis=1) == "log volatility").all()
 assert (follows["development"] < follows.max(axis=1) / 2).all()
 follows
@@ -291,13 +326,15 @@ follows
 # `log-corr`, coloured by the truth.
 
 # %% mystnb={"image": {"alt": "A map of 47 named markets under the log-corr measure. Developed markets gather at one end and emerging ones spread along the first coordinate."}}
-plots.dissimilarity_map(results.matrices["online", "central/log-corr"], markets["development"])
+plots.dissimilarity_map(
+    results.matrices["online", "central/log-corr"], markets["development"]
+)
 plt.show()
 
 # %% [markdown]
-# The markets lie along a line, from calm to wild, with the developed ones at the calm end. There is
-# no gap in it, so algorithms that look for gaps cut off the wildest few. A rule with no clustering
-# in it does far better: call the more volatile half "emerging".
+# The first coordinate runs from calm to wild, with the developed markets at the calm end. There is
+# no gap between the two kinds, so algorithms that look for gaps cut off the wildest few. A rule with
+# no clustering in it does far better: call the more volatile half "emerging".
 
 # %%
 by_volatility = {}
@@ -333,14 +370,18 @@ plt.show()
 # k-medoids, which an outlier sways less than it does Algorithm 1.
 
 # %% mystnb={"image": {"alt": "A map of 28 named currencies in four clusters, ordered from the pegged Danish krone to the volatile lira, real, rand and peso."}}
-model = ss.CovarianceClustering(4, measure=ss.Measure("central", "log-corr"), algorithm="k-medoids")
+model = ss.CovarianceClustering(
+    4, measure=ss.Measure("central", "log-corr"), algorithm="k-medoids"
+)
 clusters = model.fit(returns).named_labels_
 plots.dissimilarity_map(model.dissimilarities_, clusters.map("cluster {}".format))
 plt.show()
 
 spans = (100 * returns.std()).groupby(clusters).agg(["min", "max"]).sort_values("min")
 assert (spans["max"].to_numpy()[:-1] < spans["min"].to_numpy()[1:]).all()
-members = clusters.index.to_series().groupby(clusters).agg(" ".join).rename("currencies")
+members = (
+    clusters.index.to_series().groupby(clusters).agg(" ".join).rename("currencies")
+)
 spans.add_suffix(" volatility (%)").join(members)
 
 # %% [markdown]
@@ -394,7 +435,10 @@ spans.add_suffix(" volatility (%)").join(members)
 # currencies change band.
 
 # %% tags=["solution"]
-halves = [model.fit(half).named_labels_ for half in (returns.loc[:"2020"], returns.loc["2021":])]
+halves = [
+    model.fit(half).named_labels_
+    for half in (returns.loc[:"2020"], returns.loc["2021":])
+]
 agreement = against_chance(*halves)
 pd.DataFrame([agreement])
 
