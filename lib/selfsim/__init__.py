@@ -12,14 +12,20 @@ from .covariance import (
     dissimilarity,
     pairwise_dissimilarity,
 )
+from .processes import ar1, fbm, fgn, mbm, rotation
 from .studies import misclassification_rate
 
 __all__ = [
     "CovarianceClustering",
     "Measure",
+    "ar1",
     "cluster_offline",
     "cluster_online",
     "dissimilarity",
+    "fbm",
+    "fgn",
+    "mbm",
     "misclassification_rate",
     "pairwise_dissimilarity",
+    "rotation",
 ]

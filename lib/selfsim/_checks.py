@@ -69,3 +69,22 @@ def warn(message: str) -> None:
     while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def finite(name: str, values: object) -> Floats:
+    """Return `values` as an array, if they are all finite real numbers."""
+    try:
+        array = np.asarray(values).astype(float, casting="same_kind")
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must be an array of real numbers.") from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite, but holds {array[~np.isfinite(array)][0]}.")
+    return array
+
+
+def empty_paths(n_paths: object, n: object) -> Floats:
+    """Return room for a simulator's result, if the sizes are valid and it fits in memory."""
+    rows, length = integer("n_paths", n_paths), integer("n", n)
+    job = f"Simulating {rows:,} paths of {length:,} values"
+    fits_in_memory((rows + 8) * length, job, "Ask for fewer or shorter paths.")
+    return np.empty((rows, length))

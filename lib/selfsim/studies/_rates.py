@@ -1,4 +1,4 @@
-"""Monte Carlo studies: error rates, the papers' schedules, and the runner."""
+"""How far a clustering is from the truth."""
 
 from typing import Any
 
@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from ._checks import Ints
-
-__all__ = ["misclassification_rate"]
+from .._checks import Ints
 
 
 def misclassification_rate(truth: Any, labels: Any) -> float:
