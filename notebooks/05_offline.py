@@ -165,7 +165,7 @@ plt.show()
 # those picked so far must be from a new group. That suggests picking one path from each group, as
 # its *centre*, and letting the rest gather round.
 #
-# :::{prf:algorithm} Offline clustering (Algorithm 1)
+# :::{prf:algorithm} Offline clustering, the papers' Algorithm 1
 # :label: alg-offline
 # **Input:** $N$ paths, and the number of clusters $\kappa \ge 2$.
 #
@@ -273,7 +273,7 @@ print(f"On short paths the two rules differ in {sum(differ)} of {RUNS} data sets
 #
 # :::{prf:lemma} Separation is enough
 # :label: lem-separation
-# If the paths come from exactly $\kappa$ groups and are separated, {prf:ref}`alg-offline` recovers
+# If the paths come from exactly $\kappa$ groups and are separated, Algorithm 1 recovers
 # the groups exactly.
 # :::
 #
@@ -289,7 +289,7 @@ print(f"On short paths the two rules differ in {sum(differ)} of {RUNS} data sets
 # :::{prf:theorem} The offline algorithm is strongly consistent
 # :label: thm-offline
 # Let each of $N$ paths come from a wide-sense stationary ergodic process, and let the number $\kappa$
-# of groups among them be known. Then {prf:ref}`alg-offline` is strongly consistent.
+# of groups among them be known. Then Algorithm 1 is strongly consistent.
 # (Peng, Rao and Zhao, 2018a, Theorem 1.)
 # :::
 #
@@ -446,7 +446,8 @@ pairs
 # One $\hat d$ compares a pair of $m \times m$ matrices for each dimension $m \le m_n$ and each offset
 # $l \le n - m + 1$. Peng, Rao and Zhao (2018a, Section 2.2) bound the entries compared by a multiple of
 # $n m_n^3$. Peng, Rao and Zhao (2018b, Section 4.2) count the matrices, and find $K - \log K + 1$
-# for a window of $n = K + 1$ values. We list the terms, check that they add up to $\hat d$, and count.
+# for a window of $n = K + 1$ values. We list the terms, with moments that are not centred as in that
+# paper, check that they add up to $\hat d$, and count.
 
 
 # %%

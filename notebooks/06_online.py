@@ -103,7 +103,7 @@ plt.show()
 # group is missing, and if it is too large we have let in the newcomers. Algorithm 2 tries every $j$,
 # and takes a weighted vote.
 #
-# :::{prf:algorithm} Online clustering (Algorithm 2)
+# :::{prf:algorithm} Online clustering, the papers' Algorithm 2
 # :label: alg-online
 # **Input,** at each step: the $N$ paths seen so far, in order of arrival, and $\kappa \ge 2$.
 #
@@ -211,7 +211,7 @@ assert (
 # :label: thm-online
 # Let every path come from a wide-sense stationary ergodic process, and let the number $\kappa$ of
 # groups among the paths that ever arrive be known. Suppose also that the dissimilarities used never
-# exceed some constant $B$. Then {prf:ref}`alg-online` is strongly consistent.
+# exceed some constant $B$. Then Algorithm 2 is strongly consistent.
 # (Peng, Rao and Zhao, 2018a, Theorem 2, which does not assume the bound.)
 # :::
 #
@@ -285,7 +285,7 @@ def first_four(t: int, spiky: bool, rng: np.random.Generator) -> list[bool]:
 spikes = np.array([[first_four(t, True, rng) for t in times] for _ in range(RUNS)])
 control = np.array([first_four(times[-1], False, rng)[0] for _ in range(RUNS // 2)])
 
-# %% mystnb={"image": {"alt": "The share of runs with the first four paths right, on noise with rare spikes. With the printed dissimilarity it falls towards 0. With the bounded one it climbs to 1."}}
+# %% mystnb={"image": {"alt": "The share of runs with the first four paths right, on noise with rare spikes. With the printed dissimilarity it falls as the data grow. With the bounded one it climbs to 1."}}
 plots.band(times, spikes[..., 0], marker="o", label=r"$\hat d$, as printed")
 ax = plots.band(times, spikes[..., 1], marker="s", label=r"$\hat d / (1 + \hat d)$")
 ax.plot(times[-1], control.mean(), "^", ms=9, label=r"$\hat d$, on Gaussian paths")
@@ -546,7 +546,7 @@ pd.DataFrame(timings).T.rename_axis(index="N", columns="milliseconds").round(1)
 # :::
 
 # %%
-rotations, kinds = studies.draw("rotation", 500, rng=rng)
+rotations, kinds = studies.draw("rotation", 250, rng=rng)
 blocked = ss.pairwise_dissimilarity(rotations[ORDERS["sorted"]])
 kinds = kinds[ORDERS["sorted"]]
 
