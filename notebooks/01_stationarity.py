@@ -196,7 +196,8 @@ axes[-1].set_xlabel("time $t$")
 plt.show()
 
 # %% [markdown]
-# Each path is a pure wave. Can this really be white noise? One identity settles all four claims:
+# Each path is a pure wave. (The third only seems to swell and fade, because we see it at whole times.)
+# Can this really be white noise? One identity settles all four claims:
 #
 # $$
 # Z_t Z_{t+k} = \cos(kU) + \cos\big((2t + k)U\big).
@@ -361,10 +362,11 @@ for ax, noise in zip(axes, NOISES, strict=True):
     for coefficient in [0.6, -0.4]:
         x = ss.ar1(coefficient, 500, n_paths=RUNS, noise=noise, rng=rng)
         rho = time_average(x, 1) / time_average(x, 0)
-        ax.hist(rho, np.linspace(-1, 1, 41), alpha=0.6, label=f"$a = {coefficient}$")
+        counts, edges = np.histogram(rho, 40, (-1, 1))
+        ax.stairs(counts, edges, fill=True, alpha=0.6, label=f"$a = {coefficient}$")
         ax.axvline(coefficient, **plots.TRUTH)
         assert agrees(rho > 0, 0.5 if noise == "cosine" else coefficient > 0)
-    ax.set(title=f"{noise} noise", xlabel="autocorrelation at lag 1")
+    ax.set(title=f"{noise.capitalize()} noise", xlabel="autocorrelation at lag 1")
 axes[0].set_ylabel("number of paths")
 axes[1].legend(frameon=True, framealpha=1)
 plt.show()
@@ -446,7 +448,7 @@ print(f"The fourth moment is higher at even times by {swing.mean():.2f}.")
 #
 # with a remainder that is small and smooth: $r(t) / |t|^s \to 0$ at 0, and $|r^{(q)}(t)| \le c' |t|^{\omega - q}$ away from 0,
 # for some $\omega > s$ and some whole $q > \omega + 1/2$. It concludes that the increments are stationary and ergodic.
-# (The class has a further parameter for smoother processes, which must be 0 for this conclusion.)
+# (The paper's class has a further parameter $d$, for smoother processes. Its conclusion is for $d = 0$, our case.)
 # :::
 #
 # These conditions speak only of short times, and ergodicity is about long ones. So we try two members of the
@@ -482,7 +484,7 @@ for name, (x, g) in gaussian.items():
     assert falls == (criterion[-1] < criterion[0] / 3) == (name in list(gaussian)[:2])
 left.set(ylabel=r"average of $|\gamma(k)|$ over $k < n$")
 right.set(ylabel="mean error of the time average")
-plt.setp([left, right], xscale="log", yscale="log", xlabel="length $n$")
+plt.setp([left, right], xscale="log", xlabel="length $n$", ylim=(0, 0.8))
 left.legend()
 plt.show()
 
@@ -579,20 +581,22 @@ def trial(length: int) -> list[float]:
 
 
 # %% mystnb={"image": {"alt": "Misclassification rate against path length. K-means on raw paths stays near the rate of guessing. K-means on autocovariances falls to zero."}}
-lengths = [8, 16, 32, 64, 128, 512]
+lengths = [8, 16, 32, 64, 256]
 rates = np.array([[trial(m) for m in lengths] for _ in range(RUNS // 50)])
 for i, name in enumerate(
     ["k-means on paths", "k-means on autocovariances", "guessing"]
 ):
     plots.band(lengths, rates[..., i], label=name)
-plt.gca().set(xscale="log", xlabel="length $n$", ylabel="misclassification rate")
+plt.xscale("log", base=2)
+plt.gca().set(xlabel="length $n$", ylabel="misclassification rate")
+plt.xticks(lengths, [str(m) for m in lengths])
 plt.legend()
 plt.show()
 assert rates[..., 0].mean(axis=0).min() > 1 / 3 and rates[:, -1, 1].mean() < 0.01
 
 # %% [markdown]
 # The algorithm is the same, and so are the data. On raw paths it stays near guessing at every length. On autocovariances
-# ergodicity shrinks each group to a point, and the errors vanish. But we chose three lags because we knew the models.
+# ergodicity shrinks each group towards a point, and the errors vanish. But we chose three lags because we knew the models.
 # [The dissimilarity](04_dissimilarity.py) of the papers weighs all lags, so that nobody has to choose.
 #
 # ## What we found

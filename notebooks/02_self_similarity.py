@@ -44,7 +44,7 @@ plt.show()
 # (sec-self-similar-definition)=
 # ## The same law at every scale
 #
-# The three pictures are not copies of each other. They are three draws from one law.
+# The three pictures are not copies of each other, but each has the same law.
 #
 # :::{prf:definition} Self-similar process
 # :label: def-self-similar-process
@@ -104,7 +104,7 @@ def covariance(hurst: float, times: np.ndarray) -> np.ndarray:
 def agrees(samples: np.ndarray, truth: float | np.ndarray) -> bool:
     """Is each column's mean within five standard errors of the truth?"""
     error = samples.std(axis=0) / np.sqrt(len(samples))
-    return bool(np.all(abs(samples.mean(axis=0) - truth) <= 5 * error))
+    return bool(np.all(abs(samples.mean(axis=0) - truth) <= 5 * error + 1e-12))
 
 
 def products(x: np.ndarray) -> np.ndarray:
@@ -137,7 +137,8 @@ plt.legend()
 plt.show()
 
 # %% [markdown]
-# The theorem holds at every pair of times, and the test is sharp enough to reject $H = 0.3$.
+# The theorem holds at every pair of times, and the test is sharp enough to reject $H = 0.3$. (All the points come
+# from the same paths, so their errors tend to lean the same way.)
 #
 # (sec-fbm-scaling)=
 # ## Fractional Brownian motion
@@ -219,7 +220,7 @@ assert not agrees(brownian[:, 6] * brownian[:, 7], np.sqrt(1 / 2))  # t = s + 1
 # \frac{B_H(t + \tau u) - B_H(t)}{\tau^{H}}, \quad u \ge 0, \qquad \text{is again an fBm, for every } \tau > 0.
 # $$
 #
-# That makes fBm the first example in the first version of Peng, Rao and Zhao (2018b). Its Example 2 is any process for which
+# That is why fBm is Example 1 in the first version of Peng, Rao and Zhao (2018b). Its Example 2 is any process for which
 # this ratio *tends* to an fBm as $\tau \to 0$, but it prints the divisor with exponent $-H$. We try both signs on fBm itself, at
 # $t = 1/2$ and $u = 1$, where the variance should be 1.
 
@@ -374,8 +375,8 @@ print(
 )
 
 # %% [markdown]
-# Ergodicity promises that time averages arrive, and says nothing of when. Expect paths with a large $H$ to be the hard ones
-# in every later chapter.
+# Ergodicity promises that time averages arrive, and says nothing of when. Under long memory, a long path can hold
+# very little information about its mean.
 #
 # (sec-exact-simulation)=
 # ## Exact simulation
@@ -463,7 +464,7 @@ plt.legend()
 plt.show()
 
 # %% [markdown]
-# With the true middle entry, every eigenvalue is positive from $H = 0.01$ to $0.99$. With a zero, the method breaks a little below
+# With the true middle entry, every eigenvalue is positive from $H = 0.01$ to $0.99$. With a zero, the method breaks near
 # $H = 0.9$. A program must then stop, change method, or set the negative eigenvalues to 0 and hope.
 #
 # Does that last course matter? Near $H = 1$ all the covariances are near 1, so errors hide among them. A sharper test runs Cholesky's method
@@ -487,7 +488,7 @@ pd.Series(scores).unstack()[list(simulated)].rename_axis("H")
 
 # %% [markdown]
 # The library and our few lines pass right up to $H = 0.99$. The clipped version is exact while nothing is clipped, and beyond that
-# it gives paths that are much too rough, with no warning.
+# it gives paths that are too rough, grossly so at $H = 0.99$, with no warning.
 #
 # ## What we found
 #
