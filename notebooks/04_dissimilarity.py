@@ -136,7 +136,7 @@ pd.DataFrame([sums], ["sum for H = 0.7"], pd.Index(K, name="K"))
 # :::
 #
 # :::{prf:proof}
-# In [](#eq-dissimilarity-by-lags) the means give terms of order $m^{-3/2}$, which have a finite sum.
+# In {eq}`eq-dissimilarity-by-lags` the means give terms of order $m^{-3/2}$, which have a finite sum.
 # For 1 we may take $\beta < 1/2$. The square bracket is at most $m \sum_{|k|<m} \delta(k)^2$, of order
 # $m^{2 - 2\beta}$, so the terms are of order $m^{-1-\beta}$. For 2, no covariance exceeds the
 # variance, so the norm of the $m \times m$ difference is at most $m (\gamma_X(0) + \gamma_Y(0))$.
@@ -395,7 +395,7 @@ pd.DataFrame(shares, exponents).T
 #
 # :::{prf:definition} Dissimilarity by raw moments
 # :label: def-raw-dissimilarity
-# For processes of mean 0, $d$ is as in [](#def-dissimilarity), without the term for the means. Its
+# For processes of mean 0, $d$ is as in {prf:ref}`def-dissimilarity`, without the term for the means. Its
 # estimate $\hat d$ drops that term too, and uses the *raw* moments
 # $\hat\nu_{m,l}(x) = \frac1c \sum_{i=l}^{n-m+1} r_i r_i^T$.
 # (Peng, Rao and Zhao 2018b, Definitions 3 and 4, equations (15) to (17).)
@@ -404,8 +404,8 @@ pd.DataFrame(shares, exponents).T
 # :::{prf:remark} Consistency and triangles with raw moments
 # :label: rem-raw-dissimilarity
 # Suppose only that the sample autocovariances converge in mean square. Then each raw matrix tends to
-# the true one in probability, and [](#lem-dissimilarity-consistent) holds with convergence in
-# probability. [](#rem-triangle) holds unchanged. (Peng, Rao and Zhao 2018b, equation (18) and Remarks
+# the true one in probability, and {prf:ref}`lem-dissimilarity-consistent` holds with convergence in
+# probability. {prf:ref}`rem-triangle` holds unchanged. (Peng, Rao and Zhao 2018b, equation (18) and Remarks
 # 1 and 2.)
 # :::
 #
@@ -413,7 +413,7 @@ pd.DataFrame(shares, exponents).T
 # own process, where it is 0. And $\hat d(x, Y)$ is defined through a *path* of $Y$, which makes it
 # random and breaks the third triangle inequality: if $X$ and $Y$ have one law, it would say that $x$
 # is never farther from a path of $X$ than from a path of $Y$. We keep the true moments, as in
-# [](#def-empirical-dissimilarity).
+# {prf:ref}`def-empirical-dissimilarity`.
 #
 # A `Measure` chooses among the three versions. Here they compare `x` with itself shifted up, and the
 # shifted path with its mirror image.
@@ -656,7 +656,7 @@ table
 # :::{solution-start} ex-two-white-noises
 # :class: dropdown
 # :::
-# Only $\delta(0)$ is not 0, so [](#eq-dissimilarity-by-lags) gives
+# Only $\delta(0)$ is not 0, so {eq}`eq-dissimilarity-by-lags` gives
 # $d = C\, (|\mu_1 - \mu_2| + |\sigma_1^2 - \sigma_2^2|)$, with
 # $C = \sum_m 1 / (\sqrt{m}\, (m + 1)) \approx 1.86$. In cents the first part is 100 times larger and the
 # second 10,000 times. So the unit decides whether means or covariances count for more, and it can
