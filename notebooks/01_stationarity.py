@@ -484,7 +484,7 @@ for name, (x, g) in gaussian.items():
     assert falls == (criterion[-1] < criterion[0] / 3) == (name in list(gaussian)[:2])
 left.set(ylabel=r"average of $|\gamma(k)|$ over $k < n$")
 right.set(ylabel="mean error of the time average")
-plt.setp([left, right], xscale="log", xlabel="length $n$", ylim=(0, 0.8))
+plt.setp([left, right], xscale="log", xlabel="length $n$", ylim=(0, 0.9))
 left.legend()
 plt.show()
 
@@ -607,7 +607,7 @@ assert rates[..., 0].mean(axis=0).min() > 1 / 3 and rates[:, -1, 1].mean() < 0.0
 #   ergodic for the autocovariance, and neither is the AR(1) process that it drives. Alternating noise does the job.
 # - A stationary Gaussian process is ergodic when $|\gamma|$ averages to 0. That covers fGn, and has to be added to the
 #   conditions of the paper's Example 4. The rotation shows that other processes can be ergodic without it.
-# - Euclidean distance between independent paths cannot see how a process depends on its past. Autocovariances can.
+# - The mean squared distance between independent paths ignores how a process depends on its past. Autocovariances reveal it.
 #
 # ## Exercises
 #

@@ -237,7 +237,7 @@ variances = {name: ratio.var(axis=0) for name, ratio in zoomed.items()}
 pd.DataFrame(variances, [f"τ = 1/{512 // k}" for k in steps]).map("{:.3g}".format)
 
 # %% [markdown]
-# As printed, a small change is made smaller still, and the limit is 0. It is a slip of sign: the definition just above it in the
+# As printed, a small change is made smaller still, and the limit is 0. It is a slip of sign: Definition 2 of the same
 # paper has $+H$. With that mended, the example is the subject of [the next chapter](03_local_self_similarity.py), as is the
 # paper's Example 3, in which $H$ changes with time.
 #
@@ -408,6 +408,7 @@ assert agrees(products(by_cholesky), target)
 #
 # :::{prf:algorithm} Circulant embedding
 # :label: alg-circulant-embedding
+# :nonumber:
 # 1. Form the row $\gamma(0), \gamma(1), \dots, \gamma(n - 1), \gamma(n), \gamma(n - 1), \dots, \gamma(1)$.
 # 2. Take its Fourier transform, $\lambda_0, \dots, \lambda_{2n-1}$. None may be negative.
 # 3. Draw $\xi_j$ with independent standard normal real and imaginary parts.
