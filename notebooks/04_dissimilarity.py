@@ -368,7 +368,7 @@ for estimates in (two_paths, one_path):
 
 # %% [markdown]
 # The noise dies quickly: both estimates close in on the dotted staircase. But the staircase is nowhere
-# near $d$. The terms of $d$ fall like $m^{-3/2}$, so those beyond $m_n$ add up to about
+# near $d$. The terms of $d$ fall like $m^{-3/2}$, so the sum of those beyond $m_n$ shrinks like
 # $1/\sqrt{m_n} \approx 1/\sqrt{\ln n}$. How long a path would we need?
 
 # %%
