@@ -104,10 +104,9 @@ plt.show()
 # with mean 0 and
 #
 # $$\operatorname{Cov}(W(s), W(t)) = \frac{c(H(s)) \, c(H(t))}{2 \, c(\bar H)^2}
-# \left(s^{2\bar H} + t^{2\bar H} - |t - s|^{2\bar H}\right),
-# \qquad \bar H = \frac{H(s) + H(t)}{2},$$
+# \left(s^{2\bar H} + t^{2\bar H} - |t - s|^{2\bar H}\right),$$
 #
-# which is (60) of Peng, Rao and Zhao (2018b).
+# where $\bar H = (H(s) + H(t))/2$. That is (60) of Peng, Rao and Zhao (2018b).
 # :::
 #
 # You need no stochastic integrals to go on: the covariance says everything. With a constant $H$ it is

@@ -396,7 +396,8 @@ for name in ["log-star", "log-corr"]:
 pd.DataFrame(advantage, ["step 1", "step 25", "step 50", "all steps"]).T.round(1)
 
 # %% [markdown]
-# With the measure as printed, we find an advantage of about that size on average. But it compares two
+# With the measure as printed, we find an advantage of that size early on, and none by the last step.
+# With `log-corr` there is none on average. In any case, this figure compares two
 # data sets as well as two algorithms. It is there at step 1, when three increments say almost nothing,
 # because the best renaming of clusters flatters 30 paths more than it does 100. The fair comparison is
 # along a row of our figure. There Algorithm 2 is ahead on the offline data, and on the online data it is
