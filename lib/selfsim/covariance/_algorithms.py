@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numba import njit
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
@@ -53,6 +52,8 @@ def cluster_online(dissimilarities: Any, n_clusters: int, *, start: str = "two-p
     becomes a candidate centre. That set of candidates has the weight γ_j / (j (j + 1)), where γ_j
     is the least dissimilarity among them. Each path joins the cluster whose candidates are nearest
     on weighted average. If every γ_j is 0, the result is that of Algorithm 1.
+
+    Its consistency needs bounded dissimilarities. If newcomers may be wild, pass ``d / (1 + d)``.
 
     Parameters
     ----------
@@ -118,9 +119,14 @@ def k_medoids(d: Floats, n_clusters: int) -> Ints:
     return renumber(labels)
 
 
+@njit(cache=True)
 def renumber(labels: Ints) -> Ints:
     """Number labels from 0 in order of first appearance."""
-    return pd.factorize(labels)[0]
+    names, count = np.full(labels.max() + 1, -1, np.intp), 0
+    for label in labels:
+        if names[label] < 0:
+            names[label], count = count, count + 1
+    return names[labels]
 
 
 def check_matrix(dissimilarities: Any) -> Floats:

@@ -133,8 +133,8 @@ def _jobs(series: Collection) -> Iterator[tuple[Ints, int, int, int]]:
 
     Yields (members, rows, start, stop): the first `rows` members are compared with all members.
     """
-    for start in np.unique(series.start).tolist():
-        for stop in np.unique(series.stop[series.start <= start]).tolist():
+    for start in sorted(set(series.start.tolist())):
+        for stop in sorted(set(series.stop[series.start <= start].tolist())):
             covers = (series.start <= start) & (series.stop >= stop)
             opens, closes = covers & (series.start == start), covers & (series.stop == stop)
             # A pair shares exactly this span if one of the two opens it and one closes it.

@@ -94,6 +94,14 @@ def features(
                         f += WIDTH
 
 
+@njit(inline="always")
+def _differences(theirs: Floats, mine: Floats, f: int, lane: int) -> tuple[Floats, ...]:
+    """Subtract one feature of each of ROWS paths from that feature of a whole tile."""
+    y, k = load(theirs, f), np.uintp(f + lane)  # an unsigned index needs no test for wrapping
+    e0, e1 = y - spread(mine[k]), y - spread(mine[k + np.uintp(1)])
+    return e0, e1, y - spread(mine[k + np.uintp(2)]), y - spread(mine[k + np.uintp(3)])
+
+
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def distances(
     block: Floats,  # (tiles, steps, features, WIDTH)
@@ -117,16 +125,19 @@ def distances(
                 for _ in range(len(theirs)):
                     for segment in range(len(sizes)):
                         s0 = s1 = s2 = s3 = zero
-                        for _ in range(sizes[segment]):
-                            y, k = load(theirs, f), np.uintp(f + lane)
-                            e0, e1 = y - spread(mine[k]), y - spread(mine[k + np.uintp(1)])
-                            e2 = y - spread(mine[k + np.uintp(2)])
-                            e3 = y - spread(mine[k + np.uintp(3)])
-                            s0, s1, s2, s3 = s0 + e0 * e0, s1 + e1 * e1, s2 + e2 * e2, s3 + e3 * e3
+                        if sizes[segment] == 1:  # square roots are most of the cost
+                            e0, e1, e2, e3 = _differences(theirs, mine, f, lane)
+                            s0, s1, s2, s3 = absolute(e0), absolute(e1), absolute(e2), absolute(e3)
                             f += WIDTH
+                        else:
+                            for _ in range(sizes[segment]):
+                                e0, e1, e2, e3 = _differences(theirs, mine, f, lane)
+                                s0, s1 = s0 + e0 * e0, s1 + e1 * e1
+                                s2, s3 = s2 + e2 * e2, s3 + e3 * e3
+                                f += WIDTH
+                            s0, s1, s2, s3 = sqrt(s0), sqrt(s1), sqrt(s2), sqrt(s3)
                         w = spread(segment_weights[segment] * offset_weights[offset])
-                        d0, d1 = d0 + w * sqrt(s0), d1 + w * sqrt(s1)
-                        d2, d3 = d2 + w * sqrt(s2), d3 + w * sqrt(s3)
+                        d0, d1, d2, d3 = d0 + w * s0, d1 + w * s1, d2 + w * s2, d3 + w * s3
                     offset = offset - 1 if offset else window - 1
                 at = (tile * WIDTH + lane) * out.shape[1] + other * WIDTH
                 for d in (d0, d1, d2, d3):

@@ -59,7 +59,9 @@ def mbm(
     method : {"cholesky", "wood-chan"}
         ``"cholesky"`` is exact, and costs O(n³) once and O(n²) a path. ``"wood-chan"`` is an
         approximation for long paths, in O(n log n) a path: it drives fBm paths on a grid of H
-        with one noise, and interpolates linearly between them.
+        with one noise, and interpolates linearly between them. Its variances are right, but where
+        H changes its covariances differ from L (60) however long the path, and where H is also
+        near 0.9 its increments are much too small.
     rng : int or numpy.random.Generator, optional
 
     Returns

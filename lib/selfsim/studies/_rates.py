@@ -43,6 +43,8 @@ def _codes(name: str, labels: Any) -> Ints:
     array = labels if isinstance(labels, np.ndarray) else np.asarray(labels, object)
     if array.ndim != 1 or not array.size:
         raise ValueError(f"{name} must hold one label a path, not have the shape {array.shape}.")
+    if array.dtype.kind == "i" and 0 <= array.min() <= array.max() < 64:
+        return array.astype(np.intp)  # as in every study, which calls this thousands of times
     codes = pd.factorize(array)[0]
     if codes.min() < 0:
         raise ValueError(f"{name} is missing at position {codes.argmin()}. Label every path.")
