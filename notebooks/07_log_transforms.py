@@ -147,7 +147,7 @@ for name, g in TRANSFORMS.items():
 
 # %% [markdown]
 # (sec-log-star-order)=
-# ## What $\log^*$ does to a number
+# ## What log-star does to a number
 #
 # The paper gives two motives for $\log^*$. The first is linearity in $H$. The second is that it keeps
 # the sign of a covariance, so that values that are farther apart stay farther apart. Look at its graph.
@@ -248,7 +248,7 @@ slopes
 # the last two pairs it is $(0.4, 0.9)$ that $\log^*$ puts farther apart, against the paper's formula.
 #
 # (sec-log-star-consistency)=
-# ## $\log^*$ is not consistent
+# ## Log-star is not consistent
 #
 # A jump between the two sides of $1/2$ might even help to separate them. The real harm is done to
 # *estimates*. The paper argues that $\hat d \to d$ because $\log^*$ is continuous except at 0. But 0 is
@@ -438,7 +438,7 @@ def errors(study: str, n: int, power: int = 1, **options: float) -> pd.DataFrame
 
 
 def summary(runs: pd.DataFrame) -> pd.Series:
-    return runs.apply(lambda column: f"{column.mean():.2f} ± {column.sem():.2f}")
+    return runs.apply(lambda column: f"{column.mean():.2f} ({column.sem():.2f})")
 
 
 cases = {
@@ -457,7 +457,7 @@ assert clearly_positive(cases["fGn, n = 2000"]["log-star"] - 0.4)
 pd.DataFrame({case: summary(runs) for case, runs in cases.items()}).T
 
 # %% [markdown]
-# These are misclassification rates, with their standard errors. As printed, $\log^*$ gets about half
+# These are misclassification rates, with standard errors in brackets. As printed, $\log^*$ gets about half
 # the fGn paths wrong, and thirteen times the data do not help. The authors' code does much better than
 # no transform: the gain that they report is real, and it belongs to `log-abs`. But that keeps a floor
 # of errors, while `log-corr` makes almost none on fGn.

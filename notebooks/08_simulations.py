@@ -596,7 +596,7 @@ for (noise, name), runs in repair.items():
         assert all(above(runs[a, 40], runs[a, 2000] + 0.1) for a in (ONE, TWO))
         assert name == "identity" or above(0.15, runs[TWO, 2000])
 last = {key: runs.xs(2000, axis=1, level=1).mean() for key, runs in repair.items()}
-pd.DataFrame(last).rename_axis("n = 2000")
+pd.DataFrame(last).T.rename_axis(columns="n = 2000")
 
 # %% [markdown]
 # With either ergodic noise the rates fall, and the two noises behave alike, as they should: the measure
