@@ -1,10 +1,23 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Processes
+    numbered: 1
+    chapters:
+      - file: notebooks/01_stationarity
+      - file: notebooks/02_self_similarity
+      - file: notebooks/03_local_self_similarity
   - caption: Clustering
     numbered: 1
     chapters:
+      - file: notebooks/04_dissimilarity
+      - file: notebooks/05_offline
+      - file: notebooks/06_online
+      - file: notebooks/07_log_transforms
+      - file: notebooks/08_simulations
+      - file: notebooks/09_clustering_mbm
       - file: notebooks/10_equity
   - caption: Reference
     chapters:
+      - file: book/notation
       - file: book/bibliography

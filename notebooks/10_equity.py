@@ -7,8 +7,9 @@
 # three things that they do not. What would chance score? Does the answer survive another measure?
 # And which feature of the returns makes the clusters?
 #
-# You need the dissimilarity, its transforms and the two algorithms. By the end you will be able
-# to judge a clustering of real data, where nobody knows the truth.
+# You need [the dissimilarity](04_dissimilarity.py), [its transforms](07_log_transforms.py), and the
+# [offline](05_offline.py) and [online](06_online.py) algorithms. By the end you will be able to judge
+# a clustering of real data, where nobody knows the truth.
 
 # %%
 import matplotlib.pyplot as plt
