@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
+import selfsim as ss
 from selfsim import plots
 
 
@@ -27,3 +28,11 @@ def test_the_map_of_points_in_a_plane_keeps_their_distances_and_names(rng):
     ax.figure.canvas.draw()
     assert [text.get_text() for text in ax.texts] == names
     assert_allclose(pdist([text.xy for text in ax.texts]), gaps)
+
+
+@pytest.mark.parametrize("method", ["eigenvalues", "channels"])
+def test_the_log_scale_diagram_shows_what_was_fitted(method, rng):
+    y, options = ss.mixed_fbm([0.8, 0.3], 4096, rng=rng), {"octaves": (3, 6), "method": method}
+    fit, ax = ss.estimate_exponents(y, **options), plots.log_scale_diagram(y, **options)
+    assert_allclose([points.get_ydata()[2:] for points in ax.lines[::3]], fit.log_spectrum)
+    assert_allclose([np.diff(line.get_ydata())[0] for line in ax.lines[2::3]], 2 * fit.hurst + 1)

@@ -11,8 +11,17 @@ from matplotlib.axes import Axes
 from scipy.linalg import eigh
 
 from .covariance._algorithms import check_matrix
+from .scaling._estimate import all_octaves, estimate_exponents
 
-__all__ = ["COLOURS", "DATA", "TRUTH", "band", "dissimilarity_map", "use_style"]
+__all__ = [
+    "COLOURS",
+    "DATA",
+    "TRUTH",
+    "band",
+    "dissimilarity_map",
+    "log_scale_diagram",
+    "use_style",
+]
 
 #: Okabe and Ito's palette, which colour-blind readers can tell apart. Estimates take these.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -92,10 +101,50 @@ def dissimilarity_map(dissimilarities: Any, groups: Any, *, ax: Axes | None = No
     ax.set_xlabel(f"first coordinate ({shares[0]:.0%} of the spread)")
     ax.set_ylabel(f"second coordinate ({shares[1]:.0%})")
     ax.margins(0.1)
-    legend = ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
-    plt.setp(legend.get_texts(), parse_math=False)
+    _plain_legend(ax, ax.collections, loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
     _name_points(ax, points, list(groups.index))
     return ax
+
+
+def log_scale_diagram(y: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+    """Draw the log wavelet spectrum at every usable octave, with the lines that were fitted.
+
+    Trust the exponents if the points in the shaded octaves lie on their lines. Hollow points are
+    coarser than the fit: they have fewer coefficients, so their eigenvalues repel more.
+
+    Parameters
+    ----------
+    y : array_like of shape (M, n), or DataFrame
+    ax : Axes, optional
+        A new figure by default.
+    **options
+        Passed to `selfsim.estimate_exponents`: ``octaves``, ``kind``, ``method`` and so on.
+    """
+    fit = estimate_exponents(y, **options)
+    logs, (fine, coarse) = all_octaves(y, fit), fit.octaves
+    j = np.arange(1, logs.shape[1] + 1)
+    fitted = j[fine - 1 : coarse]
+    ax = ax or plt.subplots(figsize=(7, 4))[1]
+    ax.axvspan(fine - 0.3, coarse + 0.3, color="0.92")
+    for k, (hurst, row) in enumerate(zip(fit.hurst, logs, strict=True)):
+        style = {"color": COLOURS[k % len(COLOURS)], "marker": _MARKERS[k % len(_MARKERS)]}
+        name = f"{fit.channels[k]}: " if fit.method == "channels" else ""
+        ax.plot(j[:coarse], row[:coarse], linestyle="", label=f"{name}H = {hurst:.2f}", **style)
+        ax.plot(j[coarse:], row[coarse:], linestyle="", fillstyle="none", **style)
+        level = np.average(row[fitted - 1] - (2 * hurst + 1) * fitted, weights=fit.counts)
+        ax.plot(j, level + (2 * hurst + 1) * j, color=style["color"], linewidth=0.8)
+    what = "variance" if fit.method == "channels" else "eigenvalue"
+    ax.set(xlabel="octave $j$", ylabel=rf"$\log_2$ {what}", xticks=j)
+    if len(logs) <= 12:
+        _plain_legend(ax, ax.lines[::3], loc="upper left", ncols=2)
+    return ax
+
+
+def _plain_legend(ax: Axes, handles: Sequence[Any], **options: Any) -> None:
+    """Add a legend that takes no label for TeX, and hides none that starts with an underscore."""
+    legend = ax.legend(handles, ["-"] * len(handles), **options)
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set(text=handle.get_label(), parse_math=False)
 
 
 def _labelled(dissimilarities: Any, labels: Any) -> tuple[np.ndarray, pd.Series]:

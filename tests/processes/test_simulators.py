@@ -100,3 +100,40 @@ def test_a_hurst_index_outside_the_unit_interval(hurst):
     for simulate, parameter in [(ss.fgn, hurst), (ss.fbm, hurst), (ss.mbm, lambda t: hurst)]:
         with pytest.raises(ValueError, match="between 0 and 1"):
             simulate(parameter, 10)
+
+
+@pytest.mark.parametrize("correlation", [0, 0.5, [[1, -0.3, 0], [-0.3, 1, 0.6], [0, 0.6, 1]]])
+@pytest.mark.parametrize("n", [1, 7, 16])
+def test_mixed_fbm_is_exact(correlation, n, rng):
+    class OneUnit(np.random.Generator):
+        """Noise that is 1 at one place in the stream, and 0 elsewhere."""
+
+        def standard_normal(self, size):
+            self.place -= np.prod(size)
+            return 1.0 * (np.arange(-np.prod(size), 0).reshape(size) == self.place)
+
+    h, w, draws = np.array([0.4, 0.6, 0.8]), rng.normal(size=(3, 3)), []
+    for place in range(6 * n + 12):
+        noise = OneUnit(np.random.PCG64(0))
+        noise.place = place
+        draws.append(ss.mixed_fbm(h, n, correlation=correlation, mixing=w, rng=noise))
+    r = np.where(np.eye(3), 1, correlation)[..., None, None]
+    t, p = np.arange(1, n + 1), (h + h[:, None])[..., None, None]
+    sources = r * (t**p + t[:, None] ** p - np.abs(t - t[:, None]) ** p) / 2
+    expected = np.einsum("ia,jb,abst->ijst", w, w, sources)
+    assert_allclose(np.einsum("kis,kjt->ijst", draws, draws), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"correlation": 0.5}, "No M-fBm has this correlation.*at most 0.766"),
+        ({"correlation": [[1, 0.1], [0.2, 1]]}, "symmetric"),
+        ({"mixing": [[1, 2], [2, 4]]}, "singular"),
+        ({"mixing": np.eye(3)}, "2 by 2"),
+        ({"hurst": [0.5, 1]}, "between 0 and 1"),
+    ],
+)
+def test_impossible_mixtures(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        ss.mixed_fbm(**{"hurst": [0.1, 0.9], "n": 64} | options)

@@ -1,0 +1,17 @@
+"""Wavelet spectra, scaling exponents, their bootstrap, and counting those that differ."""
+
+from ._bootstrap import ExponentBootstrap, bootstrap_exponents
+from ._count import ExponentCount, count_exponents
+from ._estimate import ExponentEstimate, estimate_exponents
+from ._transform import wavelet_coefficients, wavelet_spectra
+
+__all__ = [
+    "ExponentBootstrap",
+    "ExponentCount",
+    "ExponentEstimate",
+    "bootstrap_exponents",
+    "count_exponents",
+    "estimate_exponents",
+    "wavelet_coefficients",
+    "wavelet_spectra",
+]

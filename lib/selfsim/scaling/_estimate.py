@@ -1,0 +1,156 @@
+"""Scaling exponents by regression across octaves."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Floats
+from ._transform import Channels, channels, split
+
+
+@dataclass(frozen=True, eq=False)
+class ExponentEstimate:
+    """The result of `estimate_exponents`, with the settings used.
+
+    Attributes
+    ----------
+    hurst : ndarray of shape (M,)
+        Ascending, or in the order of `channels` if the method is ``"channels"``.
+    octaves : (int, int)
+        The finest and the coarsest used.
+    n_samples : int
+        The length of the span that all channels cover.
+    channels : tuple
+        The channels' names.
+    log_spectrum : ndarray of shape (M, n_octaves)
+        What each exponent was fitted to: log2 of an eigenvalue, or of a channel's variance.
+    counts : ndarray of shape (n_octaves,)
+        The numbers of coefficients, to which the regression's weights are proportional.
+    """
+
+    hurst: Floats
+    octaves: tuple[int, int]
+    method: str
+    bias_correction: bool
+    wavelet: str
+    kind: str
+    n_samples: int
+    channels: tuple[Hashable, ...] = field(repr=False)
+    log_spectrum: Floats = field(repr=False)
+    counts: np.ndarray = field(repr=False)
+
+
+def estimate_exponents(
+    y: Any,
+    *,
+    octaves: tuple[int, int] | None = None,
+    wavelet: str = "sym3",
+    kind: str = "path",
+    bias_correction: bool = True,
+    method: str = "eigenvalues",
+) -> ExponentEstimate:
+    """Estimate the Hurst exponents of a multivariate series, C (2)-(4).
+
+    The m-th eigenvalue of the wavelet spectrum grows like 2^(j (2 H_m + 1)) with the octave j.
+
+    Parameters
+    ----------
+    y : array_like of shape (M, n) or (n,), or DataFrame of M columns
+        Channels that start or end at different dates are cut to the span that all cover.
+    octaves : (int, int), optional
+        The finest and the coarsest, both included. By default the coarsest is the last with
+        4 max(M, 6) coefficients. Eigenvalues scale only at coarse octaves, so they use five;
+        channels use all from 3.
+    wavelet : str
+        An orthogonal wavelet of PyWavelets.
+    kind : {"path", "increments"}
+        Whether `y` holds levels, like fBm, or their differences, which are then summed.
+    bias_correction : bool
+        Average the logs over windows that all have as many coefficients as the coarsest octave,
+        so that eigenvalues repel each other equally at every octave.
+    method : {"eigenvalues", "channels"}
+        ``"channels"`` treats each channel alone, which mixing defeats.
+
+    Returns
+    -------
+    ExponentEstimate
+        It costs O(M² n) operations. An estimate outside (0, 1) is not clipped, and warns.
+
+    Examples
+    --------
+    >>> walks = np.random.default_rng(0).standard_normal((2, 2**16)).cumsum(axis=1)
+    >>> estimate_exponents(walks, octaves=(4, 10)).hurst.round(1)
+    array([0.5, 0.5])
+    """
+    _checks.choice("method", method, ("eigenvalues", "channels"))
+    data = channels(y, wavelet, kind)
+    m, depth = (len(data.paths), 4) if method == "eigenvalues" else (1, 99)
+    octaves = data.octaves(octaves, needed=m + 1, wanted=4 * max(m, 6), depth=depth)
+    return estimate(data, data.transform(*octaves), method, bool(bias_correction))[0]
+
+
+def estimate(
+    data: Channels, details: dict[int, Floats], method: str, correct: bool
+) -> tuple[ExponentEstimate, np.ndarray]:
+    """Return the estimate, and the order that takes the eigenvalues to its exponents."""
+    counts, joint = np.array([d.shape[1] for d in details.values()]), method == "eigenvalues"
+    size = counts[-1] if correct else None
+    data.refuse_degenerate(details, size, joint)
+    logs = np.column_stack([mean_logs(d, size, joint) for d in details.values()])
+    hurst = regress(logs, counts)
+    order = hurst.argsort() if joint else np.arange(len(hurst))
+    warn_if_outside(hurst, data.kind)
+    settings = (min(details), max(details)), method, correct, data.wavelet.name, data.kind
+    sizes = data.paths.shape[1], tuple(data.names), logs[order], counts
+    return ExponentEstimate(hurst[order], *settings, *sizes), order
+
+
+def all_octaves(y: Any, fit: ExponentEstimate) -> Floats:
+    """Extend a fit's log spectrum to every octave that has enough coefficients."""
+    data, joint = channels(y, fit.wavelet, fit.kind), fit.method == "eigenvalues"
+    last = sum(count > (len(data.paths) if joint else 1) for count in data.counts())
+    size = fit.counts[-1] if fit.bias_correction else data.paths.shape[1]
+    with np.errstate(divide="ignore"):  # a short flat stretch empties a window of a fine octave
+        rows = [
+            mean_logs(d, min(size, d.shape[1]), joint) for d in data.transform(1, last).values()
+        ]
+    logs, (fine, coarse) = np.column_stack(rows), fit.octaves
+    return logs[regress(logs[:, fine - 1 : coarse], fit.counts).argsort()] if joint else logs
+
+
+def mean_logs(d: Floats, size: int | None, joint: bool) -> Floats:
+    """Return log2 of the eigenvalues, or of the variances, averaged over an octave's windows."""
+    windows = split(d, size)
+    return np.log2(eigenvalues(windows) if joint else (windows**2).mean(axis=-1)).mean(axis=0)
+
+
+def eigenvalues(windows: Floats) -> Floats:
+    """Return the ascending eigenvalues of each window's spectrum."""
+    values = np.linalg.eigvalsh(windows @ windows.swapaxes(-1, -2))
+    # Forming the spectrum squares the condition number, which can cost the least all its digits.
+    rough = values[..., 0] < 1e-7 * values[..., -1]
+    values[rough] = np.linalg.svd(windows[rough], compute_uv=False)[..., ::-1] ** 2
+    return values / windows.shape[-1]
+
+
+def regress(logs: Floats, counts: np.ndarray) -> Floats:
+    """Turn the weighted slopes along the last axis into exponents, C (4)."""
+    j = np.arange(len(counts))
+    centred = j - np.average(j, weights=counts)
+    return logs @ (counts * centred / (counts @ centred**2)) / 2 - 0.5
+
+
+def warn_if_outside(hurst: Floats, kind: str) -> None:
+    outside = hurst[(hurst <= 0) | (hurst >= 1)]
+    if len(outside):
+        hint = {
+            "path": "Returns and other stationary series need kind='increments'",
+            "increments": "Prices and other levels need kind='path', or differencing",
+        }[kind]
+        _checks.warn(
+            f"An exponent is estimated at {outside[0]:.2f}, outside (0, 1), with kind={kind!r}. "
+            f"{hint}; or the series may not scale over these octaves."
+        )
