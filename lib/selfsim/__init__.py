@@ -16,7 +16,14 @@ from .covariance import (
     pairwise_distributional_distance,
     process_dissimilarity,
 )
-from .processes import ar1, fbm, fgn, mbm, rotation
+from .processes import ar1, fbm, fgn, mbm, mixed_fbm, rotation
+from .scaling import (
+    bootstrap_exponents,
+    count_exponents,
+    estimate_exponents,
+    wavelet_coefficients,
+    wavelet_spectra,
+)
 from .studies import misclassification_rate
 
 __all__ = [
@@ -24,16 +31,22 @@ __all__ = [
     "Measure",
     "Process",
     "ar1",
+    "bootstrap_exponents",
     "cluster_offline",
     "cluster_online",
+    "count_exponents",
     "dissimilarity",
     "distributional_distance",
+    "estimate_exponents",
     "fbm",
     "fgn",
     "mbm",
     "misclassification_rate",
+    "mixed_fbm",
     "pairwise_dissimilarity",
     "pairwise_distributional_distance",
     "process_dissimilarity",
     "rotation",
+    "wavelet_coefficients",
+    "wavelet_spectra",
 ]

@@ -2,6 +2,7 @@
 
 from ._discrete import ar1, rotation, rotation_autocovariance
 from ._fractional import fbm, fgn, fgn_autocovariance
+from ._mixed import mixed_fbm
 from ._multifractional import mbm, mbm_covariance
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "fgn_autocovariance",
     "mbm",
     "mbm_covariance",
+    "mixed_fbm",
     "rotation",
     "rotation_autocovariance",
 ]
