@@ -4,8 +4,10 @@ Docstrings cite the papers by letter, as the book does: S and L are Peng, Rao an
 stationary and on locally self-similar processes, and C is Lucas, Abry, Wendt and Didier.
 """
 
+from typing import TYPE_CHECKING
+
+from . import covariance
 from .covariance import (
-    CovarianceClustering,
     Measure,
     Process,
     cluster_offline,
@@ -25,6 +27,9 @@ from .scaling import (
     wavelet_spectra,
 )
 from .studies import misclassification_rate
+
+if TYPE_CHECKING:
+    from .covariance import CovarianceClustering
 
 __all__ = [
     "CovarianceClustering",
@@ -50,3 +55,13 @@ __all__ = [
     "wavelet_coefficients",
     "wavelet_spectra",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(covariance, name)  # the estimators, which it imports on first use
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

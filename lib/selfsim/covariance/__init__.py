@@ -1,11 +1,16 @@
 """The covariance-based dissimilarity, and clustering by it."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from ._algorithms import cluster_offline, cluster_online
 from ._dissimilarity import dissimilarity, pairwise_dissimilarity
 from ._distributional import distributional_distance, pairwise_distributional_distance
-from ._estimator import CovarianceClustering
 from ._measure import Measure
 from ._process import Process, process_dissimilarity
+
+if TYPE_CHECKING:
+    from ._estimator import CovarianceClustering
 
 __all__ = [
     "CovarianceClustering",
@@ -19,3 +24,10 @@ __all__ = [
     "pairwise_distributional_distance",
     "process_dissimilarity",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Import the estimators on first use: scikit-learn would double every worker's start-up."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("._estimator", __name__), name)
