@@ -12,6 +12,8 @@
 # field calls *scaling exponents*, and to judge when the estimates deserve trust.
 
 # %%
+import textwrap
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -405,7 +407,7 @@ ss.mixed_fbm([0.2, 0.8], 64, correlation=0.9 * limit(0.2, 0.8), rng=rng)
 try:
     ss.mixed_fbm([0.2, 0.8], 64, correlation=1.01 * limit(0.2, 0.8), rng=rng)
 except ValueError as error:
-    print(str(error).replace(". ", ".\n"))
+    print(textwrap.fill(str(error), 80))
 else:
     raise AssertionError("an impossible process was drawn")
 
@@ -577,8 +579,8 @@ at_eight.quantile([0.5, 0.9]).set_axis(["median bias", "90th percentile"]).T
 #
 # The remedy of Lucas et al. is not to remove the repulsion, but to make it the same at every octave.
 #
-# :::{prf:algorithm} Eigenvalue regression, corrected by windows
-# :label: alg-window-correction
+# :::{prf:definition} Eigenvalue regression, corrected by windows
+# :label: def-window-correction
 # 1. Cut each octave $j = j_1, \dots, j_2$ into windows of $n_{j_2}$ consecutive coefficients.
 # 2. Compute the spectrum $S_j^{(w)}$ of each window $w$, and its eigenvalues in ascending order.
 # 3. Let $\bar\lambda_{m,j}$ be the mean of $\log_2 \lambda_m(S_j^{(w)})$ over the windows.
@@ -629,7 +631,7 @@ axes[1].legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
 plt.show()
 
 # %% [markdown]
-# With windows every eigenvalue is *more* wrong, but equally wrong at all octaves, and a slope ignores a
+# With windows the eigenvalues are *more* wrong, but equally wrong at all octaves, and a slope ignores a
 # constant. This is exact, not luck.
 #
 # :::{prf:proposition} Windows remove the bias when all exponents are equal
