@@ -271,6 +271,7 @@ pd.DataFrame(
 #
 # :::{prf:algorithm} Counting exponents
 # :label: alg-count-exponents
+# :nonumber:
 # **Input:** $M$ channels, the octaves, a level $\alpha$. (Lucas et al., 2022, Figure 1.)
 #
 # 1. Compute the wavelet coefficients, the sorted exponents and their gaps $\delta_m$.
@@ -454,7 +455,7 @@ pd.DataFrame(alarms, ["printed", "ours", "with the slides' formula"]).T.rename_a
 #
 # This is the paper's Figure 4, with the true count dashed.
 
-# %% mystnb={"image": {"alt": "Histograms of the estimated number of clusters in four scenarios at three levels. The true count is the most frequent, but in Scenarios 3 and 4 it is found only about half the time."}}
+# %% mystnb={"image": {"alt": "Histograms of the estimated number of clusters in four scenarios at three levels. At the level 0.05 the true count is the most frequent, but in Scenarios 3 and 4 it is found only about half the time."}}
 fig, axes = plt.subplots(1, 4, sharey=True, figsize=(7, 2.7))
 for ax, (s, h) in zip(axes, SCENARIOS.items(), strict=True):
     for shift, alpha in zip([-0.27, 0, 0.27], alarms, strict=True):
@@ -547,7 +548,7 @@ for s, h in SCENARIOS.items():
     size = np.sqrt(((run["gaps"] / run["scales"])[:, tied] ** 2).mean())
     rows[f"Scenario {s}"] = {
         "false discovery rate": interval(false_share),
-        "tied gap over its scale (root mean square)": size,
+        "tied gap / scale (r.m.s.)": size,
         "labels all right": interval((decisions[s] != tied).all(axis=1)),
         "(10) differs": interval((as_printed(run["p"]) != decisions[s]).any(axis=1)),
     }
@@ -588,9 +589,9 @@ rows = {
     ("printed", "bootstrap"): written(means, spreads),
 }
 for name, run, factor in [
-    ("octaves 8-11", null, 100),
-    ("octaves 6-11", wider, 100),
-    ("8-11, slides' formula", null, 100 * SHRINK),
+    ("8-11", null, 100),
+    ("6-11", wider, 100),
+    ("8-11, slides", null, 100 * SHRINK),
 ]:
     sigma = factor * run["scales"]
     rows[name, "recordings"] = factor * run["gaps"].std(axis=0, ddof=1) / SHRINK**0.5
@@ -618,7 +619,7 @@ pd.DataFrame(rows, ranks[:-1]).T.add_prefix("m = ")
 #
 # :::{prf:proposition} An orthogonal mixing is invisible
 # :label: prop-orthogonal-invisible
-# If $W W^\top = I$, then {prf:ref}`alg-count-exponents` gives the same result on $W X$ as on $X$,
+# If $W W^\top = I$, then the count gives the same result on $W X$ as on $X$,
 # when it draws the same blocks.
 # :::
 #
