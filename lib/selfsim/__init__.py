@@ -22,6 +22,7 @@ from .processes import ar1, fbm, fgn, mbm, mixed_fbm, rotation
 from .scaling import (
     bootstrap_exponents,
     count_exponents,
+    equality_test,
     estimate_exponents,
     wavelet_coefficients,
     wavelet_spectra,
@@ -29,19 +30,22 @@ from .scaling import (
 from .studies import misclassification_rate
 
 if TYPE_CHECKING:
-    from .covariance import CovarianceClustering
+    from .covariance import CovarianceClustering, LikelihoodClustering, choose_n_clusters
 
 __all__ = [
     "CovarianceClustering",
+    "LikelihoodClustering",
     "Measure",
     "Process",
     "ar1",
     "bootstrap_exponents",
+    "choose_n_clusters",
     "cluster_offline",
     "cluster_online",
     "count_exponents",
     "dissimilarity",
     "distributional_distance",
+    "equality_test",
     "estimate_exponents",
     "fbm",
     "fgn",

@@ -127,7 +127,10 @@ def log_scale_diagram(y: Any, *, ax: Axes | None = None, **options: Any) -> Axes
     ax = ax or plt.subplots(figsize=(7, 4))[1]
     ax.axvspan(fine - 0.3, coarse + 0.3, color="0.92")
     for k, (hurst, row) in enumerate(zip(fit.hurst, logs, strict=True)):
-        style = {"color": COLOURS[k % len(COLOURS)], "marker": _MARKERS[k % len(_MARKERS)]}
+        style: dict[str, Any] = {
+            "color": COLOURS[k % len(COLOURS)],
+            "marker": _MARKERS[k % len(_MARKERS)],
+        }
         name = f"{fit.channels[k]}: " if fit.method == "channels" else ""
         ax.plot(j[:coarse], row[:coarse], linestyle="", label=f"{name}H = {hurst:.2f}", **style)
         ax.plot(j[coarse:], row[coarse:], linestyle="", fillstyle="none", **style)

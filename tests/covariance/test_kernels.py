@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import selfsim as ss
-from selfsim.covariance import _dissimilarity, _lanes
+from selfsim.covariance import _dissimilarity, _lanes, _mixture
 from selfsim.covariance._measure import MOMENTS, TRANSFORMS
 
 every_measure = pytest.mark.parametrize(
@@ -94,3 +94,18 @@ def test_the_vector_log_is_accurate_to_rounding(rng):
     expected = np.log(x)
     log_in_place(x)
     assert_allclose(x, expected, rtol=1e-15)
+
+
+@pytest.mark.parametrize("order", [0, 1, 4])
+def test_lag_products_agree_with_their_definition(order, rng):
+    lengths, start, breaks = np.array([20, 3, 9]), np.array([0, 6, 8]), np.array([2, 11])
+    values, begin = rng.normal(size=32), np.array([0, 20, 23])
+    sums, counts = np.zeros((3, 3, order + 1, order + 1)), np.zeros((3, 3))
+    for i in range(3):
+        for t in range(order, lengths[i]):
+            run, block = values[begin[i] + t - order :][: order + 1], sum(breaks <= start[i] + t)
+            sums[i, block] += np.outer(run, run)
+            counts[i, block] += 1
+    found = _mixture.lag_products(values, begin, lengths, start, order, breaks)
+    assert_allclose(found[0], sums, atol=1e-12)
+    assert_allclose(found[1], counts)

@@ -9,7 +9,7 @@ from scipy import stats
 
 import selfsim as ss
 from selfsim.scaling import _bootstrap
-from selfsim.scaling._count import step_up
+from selfsim.scaling._tests import adjusted
 
 
 @pytest.fixture
@@ -102,8 +102,7 @@ def test_one_channel_has_one_exponent(walks):
 
 @given(st.lists(st.floats(0, 0.1), min_size=1, max_size=8))
 def test_the_step_up_rule_is_benjamini_and_hochbergs(p):
-    expected = stats.false_discovery_control(p) <= 0.0512345
-    assert list(step_up(np.array(p), 0.0512345)) == list(expected)
+    assert_allclose(adjusted(np.array(p)), stats.false_discovery_control(p), atol=1e-300)
 
 
 entry_points = pytest.mark.parametrize(

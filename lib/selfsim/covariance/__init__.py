@@ -10,12 +10,15 @@ from ._measure import Measure
 from ._process import Process, process_dissimilarity
 
 if TYPE_CHECKING:
-    from ._estimator import CovarianceClustering
+    from ._estimator import CovarianceClustering, choose_n_clusters
+    from ._likelihood import LikelihoodClustering
 
 __all__ = [
     "CovarianceClustering",
+    "LikelihoodClustering",
     "Measure",
     "Process",
+    "choose_n_clusters",
     "cluster_offline",
     "cluster_online",
     "dissimilarity",
@@ -30,4 +33,5 @@ def __getattr__(name: str) -> object:
     """Import the estimators on first use: scikit-learn would double every worker's start-up."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module("._estimator", __name__), name)
+    module = "._likelihood" if name == "LikelihoodClustering" else "._estimator"
+    return getattr(import_module(module, __name__), name)

@@ -1,18 +1,26 @@
 """From paths to labels in one call."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.metrics import silhouette_score
 
 from .. import _checks
+from .._checks import Ints
 from .._series import collect
 from . import _algorithms
 from ._dissimilarity import matrix
 from ._measure import DEFAULT, Measure
 
-ALGORITHMS = ("offline", "online", "average", "k-medoids")
+ALGORITHMS: dict[str, Callable[..., Ints]] = {
+    "offline": _algorithms.cluster_offline,
+    "online": _algorithms.cluster_online,
+    "average": _algorithms.average_linkage,
+    "k-medoids": _algorithms.k_medoids,
+}
 
 
 class CovarianceClustering(ClusterMixin, BaseEstimator):
@@ -66,16 +74,50 @@ class CovarianceClustering(ClusterMixin, BaseEstimator):
         series = collect(paths)
         k = _checks.cluster_count(self.n_clusters, len(series))
         d = matrix(series, self.measure)
-        if self.algorithm == "offline":
-            labels = _algorithms.cluster_offline(d, k, start=self.start)
-        elif self.algorithm == "online":
+        options = {"start": self.start} if self.algorithm in ("offline", "online") else {}
+        if self.algorithm == "online":
             arrival = np.argsort(series.start, kind="stable")
-            labels = _algorithms.cluster_online(d[np.ix_(arrival, arrival)], k, start=self.start)
+            labels = _algorithms.cluster_online(d[np.ix_(arrival, arrival)], k, **options)
             labels = _algorithms.renumber(labels[np.argsort(arrival)])
-        elif self.algorithm == "average":
-            labels = _algorithms.average_linkage(d, k)
         else:
-            labels = _algorithms.k_medoids(d, k)
+            labels = ALGORITHMS[self.algorithm](d, k, **options)
         self.dissimilarities_, self.labels_ = d, labels
         self.named_labels_ = pd.Series(labels, index=series.names, name="cluster")
         return self
+
+
+def choose_n_clusters(
+    dissimilarities: Any, *, algorithm: str = "offline", max_clusters: int = 10
+) -> int:
+    """Choose the number of clusters with the largest mean silhouette.
+
+    A path's silhouette is near 1 if it is much nearer its own cluster than the next. The answer is
+    never 1, so it does not say whether there are clusters at all, and it merges groups that
+    overlap or that are close beside the others.
+
+    Parameters
+    ----------
+    dissimilarities : array_like of shape (N, N)
+        For at least three series.
+    algorithm : {"offline", "online", "average", "k-medoids"}
+        Run once for each number from 2 to `max_clusters`, or to N - 1 if that is less.
+    max_clusters : int
+
+    Examples
+    --------
+    >>> x = np.array([0, 1, 10, 11, 20, 21])
+    >>> choose_n_clusters(abs(x - x[:, None]))
+    3
+    """
+    _checks.choice("algorithm", algorithm, ALGORITHMS)
+    d = _algorithms.check_matrix(dissimilarities)
+    d = np.where(np.eye(len(d), dtype=bool), 0, d)
+    if len(d) < 3:
+        raise ValueError(f"Choosing a number of clusters needs three series or more, not {len(d)}.")
+
+    def silhouette(k: int) -> float:
+        labels = ALGORITHMS[algorithm](d, k)
+        return silhouette_score(d, labels, metric="precomputed") if labels.any() else -1
+
+    most = min(_checks.integer("max_clusters", max_clusters, 2), len(d) - 1)
+    return max(range(2, most + 1), key=silhouette)

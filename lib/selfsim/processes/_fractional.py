@@ -1,5 +1,6 @@
 """Fractional Gaussian noise and fractional Brownian motion."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -91,9 +92,17 @@ def fbm(hurst: float, n: int, *, n_paths: int = 1, mesh: float = 1.0, rng: Seed 
 
 def amplitudes(hurst: float, n: int, mesh: float) -> Floats:
     """Return the square roots of the eigenvalues of a circulant that embeds n values of fGn."""
+    hurst, mesh = _checks.between("hurst", hurst, 0, 1), _checks.between("mesh", mesh, 0, np.inf)
+    return (_cached_amplitudes if n <= 2**18 else _amplitudes)(hurst, n, mesh)
+
+
+def _amplitudes(hurst: float, n: int, mesh: float) -> Floats:
     # With the true covariance at the middle lag, and not 0, no eigenvalue is negative for any H.
     row = fgn_autocovariance(hurst, np.arange(fft.next_fast_len(n, real=True) + 1), mesh=mesh)
     return np.sqrt(fft.dct(row, type=1).clip(0) / 2)
+
+
+_cached_amplitudes = lru_cache(maxsize=16)(_amplitudes)  # later draws share the set-up
 
 
 def white_spectrum(rows: int, size: int, generator: np.random.Generator) -> np.ndarray:

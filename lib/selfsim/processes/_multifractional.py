@@ -106,7 +106,7 @@ def _covariance(h: Floats, t: Floats) -> Floats:
     return d * (from_origin + from_origin.T - np.abs(t - t[:, None]) ** power)
 
 
-def _factor(indices: bytes) -> Floats:
+def _factor(indices: bytes) -> np.ndarray:
     h = np.frombuffer(indices)
     covariance = _covariance(h, np.arange(1, len(h) + 1) / len(h))
     try:

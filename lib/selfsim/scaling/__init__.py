@@ -3,14 +3,17 @@
 from ._bootstrap import ExponentBootstrap, bootstrap_exponents
 from ._count import ExponentCount, count_exponents
 from ._estimate import ExponentEstimate, estimate_exponents
+from ._tests import EqualityTest, equality_test
 from ._transform import wavelet_coefficients, wavelet_spectra
 
 __all__ = [
+    "EqualityTest",
     "ExponentBootstrap",
     "ExponentCount",
     "ExponentEstimate",
     "bootstrap_exponents",
     "count_exponents",
+    "equality_test",
     "estimate_exponents",
     "wavelet_coefficients",
     "wavelet_spectra",

@@ -1,32 +1,49 @@
 """Counting the exponents that differ."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr
 
 from .. import _checks
 from .._checks import Floats, Ints, Seed
+from . import _dip, _likelihood, _tests
 from ._bootstrap import ExponentBootstrap, bootstrap_exponents
+from ._estimate import warn_if_outside
+from ._transform import channels
+
+_SCALES = {"half-normal": _tests.half_normal_scales, "folded-normal": _tests.folded_normal_scales}
+METHODS = (*_SCALES, "all-pairs", "dip", "likelihood")
+_MOST_CHANNELS = 32  # for the likelihood, whose steps cost M⁶
 
 
 @dataclass(frozen=True, eq=False)
 class ExponentCount:
-    """The result of `count_exponents`, with the settings used.
+    """The result of `count_exponents`, with the settings used. What a method lacks is None.
 
     Attributes
     ----------
     n_clusters : int
         The number of distinct exponents.
-    hurst, labels : ndarray of shape (M,)
-        The exponents, ascending, and their clusters, from 0. A label belongs to an exponent,
-        and not to a channel.
-    gaps, scales, p_values, decisions : ndarray of shape (M - 1,)
-        For each two neighbours: their gap, its scale if they are equal, the p-value, and
-        whether they are declared different.
+    hurst, labels, standard_errors : ndarray of shape (M,)
+        The exponents, ascending; their clusters, from 0; and their errors by chance. A label
+        belongs to an exponent, and not to a channel.
+    gaps, decisions : ndarray of shape (M - 1,)
+        For each two neighbours: their gap, and whether they are in different clusters.
+    scales : ndarray of shape (M - 1,)
+        The half-normal scale of each gap, if its two exponents are equal.
+    p_values : ndarray
+        One for each gap; an M by M matrix for ``"all-pairs"``; and for ``"likelihood"``, one for
+        each number of clusters from 1 to `n_clusters`.
     bootstrap : ExponentBootstrap
         The resamples, and confidence intervals.
+    unmixing : ndarray of shape (M, M)
+        For ``"likelihood"``: row m combines the `channels` into a source with the exponent
+        ``hurst[m]``. Any combination of one cluster's rows would do as well. The rows of the
+        larger exponents are the less certain, as a rough source fades at coarse octaves.
     """
 
     n_clusters: int
@@ -37,12 +54,21 @@ class ExponentCount:
     wavelet: str
     kind: str
     alpha: float
-    n_resamples: int
-    gaps: Floats = field(repr=False)
-    scales: Floats = field(repr=False)
-    p_values: Floats = field(repr=False)
-    decisions: np.ndarray = field(repr=False)
-    bootstrap: ExponentBootstrap = field(repr=False)
+    channels: tuple[Hashable, ...] = field(repr=False)
+    standard_errors: Floats = field(repr=False)
+    n_resamples: int | None = None
+    scales: Floats | None = field(default=None, repr=False)
+    p_values: Floats | None = field(default=None, repr=False)
+    bootstrap: ExponentBootstrap | None = field(default=None, repr=False)
+    unmixing: Floats | None = field(default=None, repr=False)
+
+    @property
+    def gaps(self) -> Floats:
+        return np.diff(self.hurst)
+
+    @property
+    def decisions(self) -> np.ndarray:
+        return np.diff(self.labels) != 0
 
 
 def count_exponents(
@@ -56,17 +82,22 @@ def count_exponents(
     n_resamples: int = 500,
     rng: Seed = None,
 ) -> ExponentCount:
-    """Count the distinct Hurst exponents of a multivariate series, C (5)-(11).
+    """Count the distinct Hurst exponents of a multivariate series.
 
     Parameters
     ----------
     y, octaves, wavelet, kind
-        As for `estimate_exponents`.
-    method : {"half-normal"}
-        Each gap between sorted exponents is tested against a half-normal law, whose scale comes
-        from the gaps of the centred, sorted resamples.
+        As for `estimate_exponents`. By default the likelihood uses up to nine octaves.
+    method : {"half-normal", "folded-normal", "all-pairs", "dip", "likelihood"}
+        ``"half-normal"`` is C (5)-(11): each gap between sorted exponents is tested on a scale
+        that comes from the centred, sorted resamples. ``"folded-normal"`` fits that scale to the
+        uncentred ones. ``"all-pairs"`` tests every pair, and clusters the p-values spectrally.
+        ``"dip"``, for many channels, counts modes of three exponents or more. ``"likelihood"``
+        fits the mixing too, so that its answer does not depend on it. It assumes exact scaling
+        down to its finest octave, draws no resample, and takes up to 32 channels.
     alpha : float
-        The false discovery rate, for Benjamini and Hochberg's step-up rule.
+        The false discovery rate of Benjamini and Hochberg's step-up rule; for ``"dip"`` and
+        ``"likelihood"``, the level of each test.
     n_resamples, rng
         As for `bootstrap_exponents`, which is nearly all of the cost.
 
@@ -77,27 +108,64 @@ def count_exponents(
     Examples
     --------
     >>> from selfsim import mixed_fbm
-    >>> count_exponents(mixed_fbm([0.3, 0.8, 0.8], 2**14, rng=0), rng=0).labels
+    >>> y = mixed_fbm([0.3, 0.8, 0.8], 2**14, rng=0)
+    >>> count_exponents(y, rng=0).labels
     array([0, 1, 1])
+    >>> count_exponents(y, method="likelihood").hurst.round(1)
+    array([0.3, 0.8, 0.8])
     """
-    _checks.choice("method", method, ("half-normal",))
+    _checks.choice("method", method, METHODS)
     alpha = _checks.between("alpha", alpha, 0, 1)
-    boot = bootstrap_exponents(
-        y, octaves=octaves, wavelet=wavelet, kind=kind, n_resamples=n_resamples, rng=rng
-    )
-    gaps = np.diff(boot.hurst)
-    null_gaps = np.diff(np.sort(boot.resamples - boot.resamples.mean(axis=0)))
-    scales = np.sqrt(null_gaps.var(axis=0, ddof=1) / (1 - 2 / np.pi))
-    p_values = 2 * ndtr(-gaps / scales)
-    decisions = step_up(p_values, alpha)
-    labels = np.concatenate([[0], decisions.cumsum()])
-    settings = method, boot.estimate.octaves, wavelet, kind, alpha, n_resamples
-    tests = gaps, scales, p_values, decisions
-    return ExponentCount(int(labels[-1]) + 1, boot.hurst, labels, *settings, *tests, boot)
+    if method == "likelihood":
+        found = _by_likelihood(y, octaves, wavelet, kind, alpha)
+    else:
+        options: dict[str, Any] = {"octaves": octaves, "wavelet": wavelet, "kind": kind}
+        boot = bootstrap_exponents(y, n_resamples=n_resamples, rng=rng, **options)
+        found = _by_bootstrap(boot, method, alpha) | {"n_resamples": n_resamples}
+    count = int(found["labels"].max()) + 1
+    return ExponentCount(count, method=method, wavelet=wavelet, kind=kind, alpha=alpha, **found)
 
 
-def step_up(p_values: Floats, alpha: float) -> np.ndarray:
-    """Reject every p-value up to the largest one that is under its Benjamini-Hochberg bound."""
-    ranked = np.sort(p_values)
-    passed = ranked[ranked * len(ranked) <= alpha * np.arange(1, len(ranked) + 1)]
-    return p_values <= passed.max(initial=-1)
+def _by_bootstrap(boot: ExponentBootstrap, method: str, alpha: float) -> dict[str, Any]:
+    scales = p_values = None
+    if method == "all-pairs":
+        p_values, labels = _tests.all_pairs(boot.hurst, boot.resamples, alpha)
+    elif method == "dip":
+        labels = np.cumsum([0, *_dip.boundaries(boot.hurst, boot.resamples, alpha)])
+    else:
+        scales = _SCALES[method](boot.resamples)
+        p_values = 2 * ndtr(-np.diff(boot.hurst) / scales)
+        labels = np.cumsum([0, *(_tests.adjusted(p_values) <= alpha)])
+    return {
+        "hurst": boot.hurst,
+        "labels": pd.factorize(labels)[0],
+        "octaves": boot.estimate.octaves,
+        "channels": boot.estimate.channels,
+        "standard_errors": boot.standard_errors,
+        "scales": scales,
+        "p_values": p_values,
+        "bootstrap": boot,
+    }
+
+
+def _by_likelihood(y: Any, octaves: Any, wavelet: str, kind: str, alpha: float) -> dict[str, Any]:
+    data = channels(y, wavelet, kind)
+    if len(data.paths) > _MOST_CHANNELS:
+        raise ValueError(
+            f"The likelihood takes up to {_MOST_CHANNELS} channels, not {len(data.paths)}. "
+            "Use fewer, or method='dip'."
+        )
+    octaves = data.octaves(octaves, needed=len(data.paths) + 1, wanted=24, depth=8)
+    details = data.transform(*octaves)
+    data.refuse_degenerate(details, None, True)
+    model, p_values = _likelihood.count(details, alpha)
+    warn_if_outside(model.hurst, kind)
+    return {
+        "hurst": model.hurst,
+        "labels": model.labels,
+        "octaves": octaves,
+        "channels": tuple(data.names),
+        "standard_errors": model.standard_errors,
+        "p_values": p_values,
+        "unmixing": model.unmixing,
+    }
