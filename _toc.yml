@@ -17,6 +17,11 @@ parts:
       - file: notebooks/08_simulations
       - file: notebooks/09_clustering_mbm
       - file: notebooks/10_equity
+  - caption: Counting
+    numbered: 1
+    chapters:
+      - file: notebooks/11_wavelets
+      - file: notebooks/12_counting
   - caption: Reference
     chapters:
       - file: book/notation
