@@ -205,16 +205,19 @@ def _check_values(series: Collection) -> None:
         )
 
 
-@njit(cache=True, fastmath={"reassoc"})
+@njit(cache=True, fastmath={"reassoc", "nnan", "nsz"})
 def _summarise(values: Floats, edges: Ints) -> Floats:
     summary = np.empty((3, len(edges) - 1))
     for i in range(len(edges) - 1):
         x = values[edges[i] : edges[i + 1]]
-        mean = x.mean()
-        spread, steps = (x[0] - mean) ** 2, 0.0
-        for t in range(1, len(x)):
-            spread += (x[t] - mean) ** 2
-            steps += (x[t] - x[t - 1]) ** 2
-        low, high = x.min(), x.max()
+        low = high = x[0]
+        total = spread = steps = 0.0
+        for t in range(len(x) - 1):
+            value = x[t + 1]
+            total += value - x[0]
+            spread += (value - x[0]) ** 2
+            steps += (value - x[t]) ** 2
+            low, high = value if value < low else low, value if value > high else high
+        spread -= total * total / len(x)
         summary[:, i] = low, high, steps / spread if spread > 0 and high > low else np.inf
     return summary

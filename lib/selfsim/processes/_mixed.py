@@ -65,8 +65,9 @@ def mixed_fbm(
         embed = _cached_factor if m * m * n <= 2 * _LARGEST_CACHED else _factor
         factor = embed(h.tobytes(), r.tobytes(), fft.next_fast_len(n, real=True))
         spectrum = white_spectrum(m, factor.shape[1], generator)
-        _correlate(factor, spectrum)
-        np.cumsum(fft.irfft(spectrum, norm="ortho", overwrite_x=True)[:, :n], axis=1, out=paths)
+        _correlate(factor, spectrum.view(float))
+        for path, row in zip(paths, spectrum, strict=True):
+            np.cumsum(fft.irfft(row, norm="ortho", overwrite_x=True)[:n], out=path)
     return paths if w is None else w @ paths
 
 
@@ -130,13 +131,22 @@ def _factor(indices: bytes, correlations: bytes, half: int) -> Floats:
 _cached_factor = lru_cache(maxsize=4)(_factor)
 
 
-@njit(cache=True)
-def _correlate(factor: Floats, spectrum: np.ndarray) -> None:
-    for f in range(spectrum.shape[1]):
+@njit(cache=True, fastmath={"contract"})
+def _correlate(factor: Floats, spectrum: Floats) -> None:
+    """Multiply by the factor in place. The spectrum's real and imaginary parts alternate."""
+    for low in range(0, factor.shape[1], 256):  # a block of frequencies that stays in the cache
         for a in range(len(spectrum) - 1, -1, -1):
-            real = imaginary = 0.0
-            for b in range(a + 1):
-                weight = factor[a * (a + 1) // 2 + b, f]
-                real += weight * spectrum[b, f].real
-                imaginary += weight * spectrum[b, f].imag
-            spectrum[a, f] = complex(real, imaginary)
+            out = spectrum[a, 2 * low : 2 * low + 512]
+            for b in range(a, -1, -1):
+                weights, noise = (
+                    factor[a * (a + 1) // 2 + b, low : low + 256],
+                    spectrum[b, 2 * low :],
+                )
+                if b == a:
+                    for f in range(len(weights)):
+                        out[2 * f] *= weights[f]
+                        out[2 * f + 1] *= weights[f]
+                else:
+                    for f in range(len(weights)):
+                        out[2 * f] += weights[f] * noise[2 * f]
+                        out[2 * f + 1] += weights[f] * noise[2 * f + 1]
