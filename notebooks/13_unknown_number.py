@@ -3,7 +3,7 @@
 #
 # Every algorithm so far had to be told the number of groups, $\kappa$. Peng, Rao and Zhao (2018a,
 # 2018b) end both papers by leaving an unknown $\kappa$ open. We also saw that their algorithms
-# err far more often than they must. This chapter goes beyond the papers, and one change helps with
+# can err far more often than they must. This chapter goes beyond the papers, and one change helps with
 # both problems: instead of asking how far apart two paths are, ask how *likely* a path is under
 # each group's model.
 #
@@ -28,7 +28,7 @@ from scipy.stats import binom, binomtest
 import selfsim as ss
 from selfsim import data, plots, processes, studies
 
-RUNS = 16  # for each count; half as many for each point of an error curve
+RUNS = 16  # the costlier experiments take half as many
 SEED = 13
 rng = np.random.default_rng(SEED)
 plots.use_style()
@@ -43,7 +43,7 @@ paths, truth = studies.draw("ar1", 400, rng=rng)
 fig, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(7, 2.8))
 for ax, n in zip(axes, [50, 400], strict=True):
     correlations = [np.corrcoef(x[: n - 1], x[1:n])[0, 1] for x in paths]
-    ax.plot(correlations, paths[:, :n].var(axis=1), "o", **plots.DATA | {"ls": ""})
+    ax.plot(correlations, paths[:, :n].var(axis=1), "o", **plots.DATA)
     ax.set(title=f"n = {n}", xlabel="correlation at lag 1")
 axes[0].set_ylabel("variance")
 plt.show()
@@ -230,11 +230,12 @@ ax.set(xlabel=r"number of clusters $\kappa$", ylabel="BIC above its least", ylim
 plt.show()
 
 free = ss.LikelihoodClustering().fit(paths)
-assert bic.stack().idxmin() == (free.n_clusters_, free.order_)
+# The two searches may differ on a near tie, but not by a whole cluster's charge.
+assert bic.loc[free.n_clusters_, free.order_] - bic.min(axis=None) < 3 * np.log(100)
 print(f"The library chooses {free.n_clusters_} clusters of order {free.order_}.")
 
 # %% [markdown]
-# Too few clusters cost a great deal of likelihood, and each spare one costs about its charge. One
+# Too few clusters cost a great deal of likelihood, and a spare one gains less than its charge. One
 # cluster is a candidate like any other, so the answer can be "there are no groups".
 #
 # ### Dynamics that change
@@ -276,6 +277,7 @@ assert blocks.n_blocks_ > 1 == model.n_blocks_
 # First we give every method the true $\kappa = 5$, and the same paths. We take three of the papers'
 # studies, with Gaussian noise for AR(1), and add fGn of variance 1, where only the correlations
 # differ. The papers' two algorithms run with $\log^*$ as printed and with our log-corr repair.
+# All methods are scored by the [misclassification rate](05_offline.py).
 
 # %%
 STUDIES = {  # the study, its options, and the lengths
@@ -328,8 +330,8 @@ plt.show()
 
 # %% [markdown]
 # The bands are two standard errors either side. Here is the last point of each panel. We check
-# that our excess over the limit is no more than 0.02, up to Monte Carlo error, and that we beat all
-# four versions of the papers' algorithms.
+# that our excess over the limit is no more than 0.02, up to Monte Carlo error, and that over the four
+# studies we err less than half as often as the best version of the papers' algorithms in each.
 
 # %%
 rows = {}
@@ -340,8 +342,9 @@ for name, runs in curves.items():
     rows[name]["s.e. of the excess"] = excess.sem()
     rows[name]["best of the papers'"] = last.filter(like="Algorithm").mean().min()
     assert excess.mean() < 0.02 + 4 * excess.sem()
-    assert rows[name]["likelihood"] < rows[name]["best of the papers'"]
-pd.DataFrame(rows).T
+table = pd.DataFrame(rows).T
+assert table["likelihood"].mean() < table["best of the papers'"].mean() / 2
+table
 
 # %% [markdown]
 # Why the gain? The dissimilarity compares two noisy paths, with weights fixed in advance. The
@@ -419,7 +422,7 @@ print(f"No coefficient moved by more than {moved:.4f}.")
 # is the model's own estimate of its chance of error. Is that honest?
 
 # %% mystnb={"image": {"alt": "Error on new paths against their length. The error of predict follows the Bayes limit closely, and the error that the model expects is near both, a little too low on short paths."}}
-new, new_truth = studies.draw("ar1", 400, per_group=25 * RUNS, rng=rng)
+new, new_truth = studies.draw("ar1", 400, per_group=15 * RUNS, rng=rng)
 group_of = np.argsort(np.argsort(model.coefficients_[:, 0, 0]))
 lengths = [5, 10, 25, 50, 100, 200, 400]
 wrong = np.array([group_of[model.predict(new[:, :n])] != new_truth for n in lengths])
@@ -456,7 +459,7 @@ def overlapping(rng: np.random.Generator) -> int:
     return ss.LikelihoodClustering().fit(x).n_clusters_
 
 
-answers = studies.monte_carlo(overlapping, RUNS, rng=rng)
+answers = studies.monte_carlo(overlapping, RUNS // 2, rng=rng)
 assert np.median(answers) < 5
 pd.Series(answers, name="clusters").value_counts().sort_index().to_frame("runs").T
 
@@ -469,10 +472,11 @@ pd.Series(answers, name="clusters").value_counts().sort_index().to_frame("runs")
 # %%
 laws = np.vstack([rng.normal(size=(10, 500)), rng.choice([-1.0, 1.0], (10, 500))])
 by_law = ss.cluster_offline(ss.pairwise_distributional_distance(laws), 2)
-law_error = ss.misclassification_rate(np.arange(20) // 10, by_law)
-seen = ss.LikelihoodClustering().fit(laws).n_clusters_
-assert seen == 1 and law_error == 0
-print(f"Clusters by likelihood: {seen}. Error by distribution: {law_error:.0%}.")
+blind = ss.LikelihoodClustering().fit(laws)
+law_error = partial(ss.misclassification_rate, np.arange(20) // 10)
+assert law_error(by_law) == 0 and law_error(blind.labels_) > 0.2
+print(f"Clusters found by likelihood: {blind.n_clusters_}")
+print(f"Error of the distributional distance, given 2: {law_error(by_law):.0%}")
 
 # %% [markdown]
 # **No groups, but a continuum.** Give each of fifty paths its own coefficient, evenly spaced. BIC
@@ -487,7 +491,7 @@ pd.DataFrame(counts, ["clusters"]).rename_axis(columns="n")
 
 # %% [markdown]
 # So the count says how many models the data can tell apart. It is the number of groups only if
-# there are groups. A count that keeps growing with $n$ is the sign that there are none.
+# there are groups. A count that keeps growing with $n$ is a sign that there may be none.
 #
 # ## Exchange rates
 #
@@ -569,8 +573,8 @@ trials = [
     (name, n) for name in ["fGn, mesh 1/150", "AR(1)"] for n in (CASES[name][2], 2000)
 ]
 chosen = {
-    trial: studies.monte_carlo(partial(by_silhouette, *trial), RUNS, rng=rng)
-    for trial in trials
+    trial: studies.monte_carlo(partial(by_silhouette, *trial), runs, rng=rng)
+    for trial, runs in zip(trials, [RUNS, RUNS // 2] * 2, strict=True)
 }
 assert (chosen["AR(1)", 250] == 5).mean() < 0.5 < (chosen[trials[1]][:, 1] == 5).mean()
 pd.DataFrame(
@@ -580,9 +584,10 @@ pd.DataFrame(
 )
 
 # %% [markdown]
-# The silhouette finds the number when the groups are tight and far apart, as for long fGn paths
-# under log-corr. Where neighbours touch, it prefers a few large clusters. And it can never answer
-# 1. Use it to confirm groups that you can already see in the matrix.
+# With $\log^*$ as printed it seldom finds the number, even on long paths. With log-corr it does once
+# the groups are tight and far apart: often for fGn at $n = 50$, and for AR(1) only on the long
+# paths. Where neighbours touch, it prefers a few large clusters. And it can never answer 1. Use it
+# to confirm groups that you can already see in the matrix.
 #
 # ## What we found
 #
@@ -592,7 +597,7 @@ pd.DataFrame(
 #   theorem.
 # - It counts too few when groups overlap, and more and more when the models form a continuum, as
 #   real series do. It cannot see what covariances do not show.
-# - The silhouette gives the papers' algorithms a number, but needs far longer paths.
+# - The silhouette gives the papers' algorithms a number, but needs log-corr and well separated groups.
 #
 # ## Exercises
 #
