@@ -1,5 +1,7 @@
 """The counts and tests beyond the half-normal one."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -122,6 +124,18 @@ def test_weak_and_unfinished_fits_warn(sources, monkeypatch):
     monkeypatch.setattr(_likelihood, "_STEPS", 1)
     with pytest.warns(UserWarning, match="did not converge"):
         ss.count_exponents(sources, method="likelihood")
+
+
+def test_a_collapsed_fit_is_not_silent(rng):
+    """On these octaves, most fits squeeze three exponents into two close ones."""
+    hurst, silent = np.repeat([0.4, 0.6, 0.8], 2), []
+    for _ in range(6):
+        y = ss.mixed_fbm(hurst, 2**14, correlation=0.5, rng=rng)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            count = ss.count_exponents(y, method="likelihood", octaves=(4, 9))
+        silent.append(np.ptp(count.hurst) < 0.1 and not caught)
+    assert not any(silent)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -23,6 +23,7 @@ from .._checks import Floats, Ints
 _TRIES = 2  # groupings fitted from each start, for each number of clusters
 _STEPS = 100
 _WEAK = 0.07  # a standard error at which exponents 0.2 apart are hard to tell apart
+_ALIKE = 0.98  # a correlation between clusters that suggests a collapsed fit
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,12 @@ class Spectra:
         # Beyond this, two sources are one to rounding, and the deviance is noise.
         sound = signs[0] > 0 and logs[0] - np.log(np.diag(z.sum(axis=0))).sum() > -10 * len(v)
         return self.n * (logs[0] - 2 * logs[1]) if sound and signs[1] else np.inf, z
+
+    def likeness(self, model: Model) -> float:
+        """Return how alike the clusters' sources are; for two, their top canonical correlation."""
+        pooled = self.deviance(model.hurst, model.unmixing)[1].sum(axis=0)
+        within = np.linalg.pinv(pooled * (model.labels == model.labels[:, None]), hermitian=True)
+        return 1 - np.linalg.eigvals(within @ pooled).real.min()
 
     def fit(self, labels: Ints, hurst: Floats, v: Floats) -> Model:
         """Minimise the deviance by Fisher scoring, damped as Levenberg and Marquardt do.
@@ -157,6 +164,13 @@ def count(details: dict[int, Floats], alpha: float) -> tuple[Model, Floats]:
         _checks.warn(
             f"The exponents are weakly identified (standard error {error:.2f}), so distinct ones "
             "may have been merged. Use finer octaves or longer series."
+        )
+    # Two close exponents on nearly equal sources can mimic several distant ones, and the standard
+    # errors of such a fit are small.
+    elif (likeness := spectra.likeness(model)) > _ALIKE:
+        _checks.warn(
+            f"The exponents are weakly identified (their sources have correlation {likeness:.3f}), "
+            "so they may be too few and too close. Use finer octaves or longer series."
         )
     unmixing = model.unmixing @ spectra.basis
     unmixing /= np.take_along_axis(unmixing, np.abs(unmixing).argmax(axis=1)[:, None], axis=1)
