@@ -22,6 +22,11 @@ parts:
     chapters:
       - file: notebooks/11_wavelets
       - file: notebooks/12_counting
+  - caption: Beyond the papers
+    numbered: 1
+    chapters:
+      - file: notebooks/13_unknown_number
+      - file: notebooks/14_any_mixing
   - caption: Reference
     chapters:
       - file: book/notation
