@@ -36,3 +36,24 @@ def test_the_log_scale_diagram_shows_what_was_fitted(method, rng):
     fit, ax = ss.estimate_exponents(y, **options), plots.log_scale_diagram(y, **options)
     assert_allclose([points.get_ydata()[2:] for points in ax.lines[::3]], fit.log_spectrum)
     assert_allclose([np.diff(line.get_ydata())[0] for line in ax.lines[2::3]], 2 * fit.hurst + 1)
+
+
+def test_the_matrix_is_ordered_by_cluster_with_plain_names():
+    d, names = squareform([9, 1, 8]), [r"$\oops$", "_b", "c_$d$"]
+    ax = plots.dissimilarity_matrix(d, pd.Series([0, 1, 0], names))
+    ax.figure.canvas.draw()
+    assert [label.get_text() for label in ax.get_yticklabels()] == [names[0], names[2], names[1]]
+    assert_allclose(ax.images[0].get_array(), squareform([1, 9, 8]))
+
+
+def test_autocovariances_are_matched_by_name(rng):
+    frame = pd.DataFrame(rng.normal(size=(50, 2)) * [1, 9], columns=[r"$\oops$", "_b"])
+    left, right = plots.autocovariances(frame, pd.Series({"_b": "_y", r"$\oops$": "$^$"}), lags=1)
+    left.figure.canvas.draw()
+    assert_allclose([line.get_ydata()[0] for line in left.lines], frame.var(ddof=0))
+    x = (frame["_b"] - frame["_b"].mean()).to_numpy()
+    assert_allclose(right.lines[3].get_ydata(), x[1:] @ x[:-1] / (x @ x))
+    assert [text.get_text() for text in right.get_legend().get_texts()] == [
+        r"$^$: $\oops$",
+        "_y: _b",
+    ]

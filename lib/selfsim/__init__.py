@@ -18,6 +18,7 @@ from .covariance import (
     pairwise_distributional_distance,
     process_dissimilarity,
 )
+from .data import read_series, to_returns
 from .processes import ar1, fbm, fgn, mbm, mixed_fbm, rotation
 from .scaling import (
     bootstrap_exponents,
@@ -55,7 +56,9 @@ __all__ = [
     "pairwise_dissimilarity",
     "pairwise_distributional_distance",
     "process_dissimilarity",
+    "read_series",
     "rotation",
+    "to_returns",
     "wavelet_coefficients",
     "wavelet_spectra",
 ]

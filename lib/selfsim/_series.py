@@ -172,15 +172,15 @@ def to_floats(row: Any, name: Hashable) -> Floats:
         # In a column of text, the cell worth naming is the one that does not spell a number.
         parsed = pd.to_numeric([str(cells[k]) for k in wrong], errors="coerce")
         k = wrong[int(np.isnan(parsed).argmax())] if wrong else 0
-        place = _place(row.index if isinstance(row, pd.Series) else None, k)
+        where = place(row.index if isinstance(row, pd.Series) else None, k)
         raise TypeError(
-            f"Series {describe(name)} holds {cells[k]!r} at {place}, which is not a real number. "
+            f"Series {describe(name)} holds {cells[k]!r} at {where}, which is not a real number. "
             "Convert text to numbers, and keep dates in the index."
         )
     return np.array(cells, float)
 
 
-def _place(dates: pd.Index | None, row: int) -> str:
+def place(dates: pd.Index | None, row: int | np.integer) -> str:
     if dates is None:
         return f"position {row}"
     return describe(dates[row]) if _is_dated(dates) else f"row {describe(dates[row])}"
@@ -191,10 +191,10 @@ def _check_values(series: Collection) -> None:
     if not finite.all():
         k = int(finite.argmin())
         i = int(np.searchsorted(series.edges, k, side="right")) - 1
-        place = _place(series.dates, series.start[i] + k - series.edges[i])
+        where = place(series.dates, series.start[i] + k - series.edges[i])
         what = "a missing value (NaN)" if np.isnan(series.values[k]) else "an infinite value"
         raise ValueError(
-            f"Series {series.name(i)} has {what} at {place}. Fill it in or cut the series there; "
+            f"Series {series.name(i)} has {what} at {where}. Fill it in or cut the series there; "
             "only a DataFrame column may start late or end early."
         )
     size = np.abs(series.summary[:2]).max(axis=0)

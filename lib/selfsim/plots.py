@@ -10,6 +10,8 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from scipy.linalg import eigh
 
+from . import _checks
+from ._series import collect
 from .covariance._algorithms import check_matrix
 from .scaling._estimate import all_octaves, estimate_exponents
 
@@ -17,8 +19,10 @@ __all__ = [
     "COLOURS",
     "DATA",
     "TRUTH",
+    "autocovariances",
     "band",
     "dissimilarity_map",
+    "dissimilarity_matrix",
     "log_scale_diagram",
     "use_style",
 ]
@@ -127,10 +131,7 @@ def log_scale_diagram(y: Any, *, ax: Axes | None = None, **options: Any) -> Axes
     ax = ax or plt.subplots(figsize=(7, 4))[1]
     ax.axvspan(fine - 0.3, coarse + 0.3, color="0.92")
     for k, (hurst, row) in enumerate(zip(fit.hurst, logs, strict=True)):
-        style: dict[str, Any] = {
-            "color": COLOURS[k % len(COLOURS)],
-            "marker": _MARKERS[k % len(_MARKERS)],
-        }
+        style = _style(k)
         name = f"{fit.channels[k]}: " if fit.method == "channels" else ""
         ax.plot(j[:coarse], row[:coarse], linestyle="", label=f"{name}H = {hurst:.2f}", **style)
         ax.plot(j[coarse:], row[coarse:], linestyle="", fillstyle="none", **style)
@@ -143,6 +144,90 @@ def log_scale_diagram(y: Any, *, ax: Axes | None = None, **options: Any) -> Axes
     return ax
 
 
+def dissimilarity_matrix(dissimilarities: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
+    """Draw the dissimilarities, ordered by cluster. Real clusters are dark squares.
+
+    Parameters
+    ----------
+    dissimilarities : array_like of shape (N, N)
+        Such as a model's ``dissimilarities_``.
+    labels : array_like of shape (N,)
+        Such as its ``named_labels_``, whose names are written if there are 60 or fewer.
+    ax : Axes, optional
+        A new figure by default.
+    """
+    d, labels = _labelled(dissimilarities, labels)
+    codes = pd.factorize(labels, sort=True)[0]
+    order = np.argsort(codes, kind="stable")
+    ax = ax or plt.subplots(figsize=(7, 6))[1]
+    # A few outlying series would otherwise leave all the rest one colour.
+    top = np.quantile(d, 0.9)
+    image = ax.imshow(d[np.ix_(order, order)], cmap="magma", vmax=top or None)
+    ax.figure.colorbar(image, ax=ax, label="dissimilarity", extend="max")
+    for edge in np.bincount(codes).cumsum()[:-1] - 0.5:
+        ax.axhline(edge, color=COLOURS[5])
+        ax.axvline(edge, color=COLOURS[5])
+    if len(d) <= 60:
+        names = [str(name) for name in labels.index[order]]
+        text: dict[str, Any] = {"fontsize": 7, "parse_math": False}
+        ax.set_xticks(range(len(d)), names, rotation=90, **text)
+        ax.set_yticks(range(len(d)), names, **text)
+    ax.set(xlabel="series, by cluster", ylabel="series, by cluster")
+    return ax
+
+
+def autocovariances(paths: Any, labels: Any, *, lags: int = 10) -> np.ndarray:
+    """Draw each cluster's autocovariances, to show why the clusters differ.
+
+    Lag 0, the variance, has a panel of its own, with a point a series. The other lags are divided
+    by it, so that clusters of very different sizes share one axis.
+
+    Parameters
+    ----------
+    paths : array_like of shape (N, n), list of N sequences, or DataFrame of N columns
+    labels : array_like of shape (N,)
+        A Series with the columns' names is matched by name.
+    lags : int
+        The last lag drawn.
+
+    Returns
+    -------
+    ndarray of two Axes
+    """
+    series, lag = collect(paths), np.arange(_checks.integer("lags", lags) + 1)
+    labels = _match(
+        labels, len(series), pd.Index(series.names) if series.dates is not None else None
+    )
+    series.refuse_constant("so it has no autocorrelation. Drop it.")
+    series.warn_of_levels()
+    centred = (series[i] - series[i].mean() for i in range(len(series)))
+    gamma = np.array([[x[k:] @ x[: max(0, len(x) - k)] / len(x) for k in lag] for x in centred])
+    left, right = axes = plt.subplots(1, 2, width_ratios=[1, 2])[1]
+    groups, handles = sorted(set(labels)), []
+    for k, group in enumerate(groups):
+        own, style = gamma[(labels == group).to_numpy()], _style(k)
+        left.semilogy(
+            k + np.linspace(-0.2, 0.2, len(own) + 2)[1:-1], own[:, 0], linestyle="", **style
+        )
+        rho = own[:, 1:] / own[:, :1]
+        right.plot(lag[1:], rho[:30].T, color=style["color"], alpha=0.25, linewidth=0.6)
+        members = ", ".join(map(str, labels.index[labels == group][:3])) + ", …" * (len(own) > 3)
+        handles += right.plot(
+            lag[1:], rho.mean(axis=0), label=f"{group}: {members}", zorder=3, **style
+        )
+    left.set_xticks(range(len(groups)), [str(group) for group in groups], parse_math=False)
+    left.set(xlabel="cluster", ylabel="variance")
+    right.axhline(0, **TRUTH)
+    right.set(xlabel="lag", ylabel="autocovariance / variance")
+    right.locator_params("x", integer=True)
+    _plain_legend(right, handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    return axes
+
+
+def _style(k: int) -> dict[str, Any]:
+    return {"color": COLOURS[k % len(COLOURS)], "marker": _MARKERS[k % len(_MARKERS)]}
+
+
 def _plain_legend(ax: Axes, handles: Sequence[Any], **options: Any) -> None:
     """Add a legend that takes no label for TeX, and hides none that starts with an underscore."""
     legend = ax.legend(handles, ["-"] * len(handles), **options)
@@ -151,14 +236,19 @@ def _plain_legend(ax: Axes, handles: Sequence[Any], **options: Any) -> None:
 
 
 def _labelled(dissimilarities: Any, labels: Any) -> tuple[np.ndarray, pd.Series]:
-    """Return the matrix, and the labels in its order and under its names."""
     d = check_matrix(dissimilarities)
-    labels = pd.Series(labels)
-    if len(labels) != len(d):
-        raise ValueError(f"There are {len(d)} series and {len(labels)} labels. Give one a series.")
-    names = getattr(dissimilarities, "columns", labels.index)
-    by_name = names.is_unique and set(names) == set(labels.index)
-    return d, labels[names] if by_name else labels.set_axis(names)
+    return d, _match(labels, len(d), getattr(dissimilarities, "columns", None))
+
+
+def _match(labels: Any, n: int, names: pd.Index | None) -> pd.Series:
+    """Return the labels in the series' order, and under their names if they have any."""
+    named, labels = isinstance(labels, pd.Series), pd.Series(labels)
+    if len(labels) != n or labels.isna().any():
+        raise ValueError(f"There are {n} series and {labels.count()} labels. Give one a series.")
+    if names is None:
+        return labels
+    by_name = named and names.is_unique and set(names) == set(labels.index)
+    return labels.loc[names] if by_name else labels.set_axis(names)
 
 
 def _name_points(ax: Axes, points: np.ndarray, names: Sequence[object]) -> None:

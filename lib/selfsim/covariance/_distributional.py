@@ -74,6 +74,7 @@ def pairwise_distributional_distance(
     size = len(series)
     _checks.fits_in_memory(5 * size**2, f"The {size:,} by {size:,} matrix", "Use fewer series.")
     _check_overlap(series, DEFAULT)
+    series.warn_of_levels()
     result = np.zeros((size, size))
     for start in np.unique(series.start).tolist():
         for stop in np.unique(series.stop[series.start <= start]).tolist():

@@ -1,4 +1,4 @@
-"""The book's data sets."""
+"""Reading users' files, and the book's data sets."""
 
 from ._datasets import (
     download_market_returns,
@@ -7,6 +7,8 @@ from ._datasets import (
     market_returns,
     markets,
 )
+from ._read import read_series
+from ._returns import to_returns
 
 __all__ = [
     "download_market_returns",
@@ -14,4 +16,6 @@ __all__ = [
     "find_market_returns",
     "market_returns",
     "markets",
+    "read_series",
+    "to_returns",
 ]

@@ -83,8 +83,8 @@ class Channels:
                 axes, spread, _ = np.linalg.svd(windows / norms, full_matrices=False)
                 involved = np.flatnonzero(np.abs(axes[spread[:, -1].argmin(), :, -1]) > 1e-6)
                 raise ValueError(
-                    f"Series {', '.join(describe(self.names[int(i)]) for i in involved)} are identical "
-                    "or collinear, throughout or over a long stretch. Drop one of them."
+                    f"Series {', '.join(describe(self.names[int(i)]) for i in involved)} are "
+                    "identical or collinear, throughout or over a long stretch. Drop one of them."
                 )
 
 

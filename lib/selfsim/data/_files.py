@@ -1,0 +1,216 @@
+"""From a file to rows of text, whatever its packing, encoding and separator."""
+
+import csv
+import gzip
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+from unicodedata import normalize
+
+import pandas as pd
+
+from .._checks import warn
+from ._cells import is_value
+
+MOST_BYTES, MOST_CELLS = 200_000_000, 30_000_000
+_MARKS = {
+    b"\xff\xfe\0\0": "utf-32",
+    b"\0\0\xfe\xff": "utf-32",
+    b"\xff\xfe": "utf-16",
+    b"\xfe\xff": "utf-16",
+}
+_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
+_ONE_COLUMN = "\x1f"  # a separator that no file holds
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def check_cells(count: int) -> None:
+    if count > MOST_CELLS:
+        raise ValueError(f"The table has over {MOST_CELLS:,} cells, which is the limit. Split it.")
+
+
+def read_rows(
+    path: Path, encoding: str | None, separator: str | None, sheet: str | None
+) -> tuple[list[Row], str | None]:
+    """Return the rows that are not empty, and the separator, which is None for a workbook."""
+    _check_bytes(path.stat().st_size)
+    with path.open("rb") as file:
+        raw = _read(file)
+    if raw.startswith(b"\x1f\x8b"):
+        raw = _read(gzip.GzipFile(fileobj=io.BytesIO(raw)))
+    if raw.startswith(b"PK\3\4") and not _is_xlsx(raw):
+        archive = zipfile.ZipFile(io.BytesIO(raw))
+        names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX|(^|/)\.", n)]
+        if sheet not in names and len(names) != 1:
+            raise ValueError(f"The archive holds {names[:10]}. Name one file with sheet=.")
+        name, sheet = (sheet, None) if sheet in names else (names[0], sheet)
+        raw = _read(archive.open(name))
+    if raw.startswith(b"\xd0\xcf\x11\xe0") or _is_xlsx(raw):
+        return _gather(_workbook(raw, sheet)), None
+    text = _decode(raw, encoding).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text or re.match(r"\s*(<[!?a-z]|[{\[]\s*[{\[\"]|%PDF)", text, re.IGNORECASE):
+        raise ValueError("This is not a table of text or an Excel workbook. Save it as CSV.")
+    if hint := re.match(r'"?sep=(.)"?(?=[\r\n])', text):  # Excel's own note of the separator
+        text, separator = text[hint.end() :], separator or hint[1]
+    separator = separator or _sniff(text)
+    return _gather(_split(text, separator, strict=True)), separator
+
+
+def _check_bytes(size: int) -> None:
+    if size > MOST_BYTES:
+        raise ValueError(f"The file unpacks to over {MOST_BYTES // 10**6} MB, the limit. Split it.")
+
+
+def _read(file: IO[bytes] | gzip.GzipFile) -> bytes:
+    raw = file.read(MOST_BYTES + 1)
+    _check_bytes(len(raw))
+    return raw
+
+
+def _is_xlsx(raw: bytes) -> bool:
+    return (
+        raw.startswith(b"PK") and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(raw)).namelist()
+    )
+
+
+def _gather(rows: Iterable[tuple[int, list[str]]]) -> list[Row]:
+    kept: list[Row] = []
+    width = 0
+    for line, cells in rows:
+        check_cells((len(kept) + 1) * (width := max(width, len(cells))))
+        cells = [normalize("NFC", cell).strip().strip("\u200b\ufeff") for cell in cells]
+        if any(cells):
+            kept.append(Row(line, cells))
+    return kept
+
+
+def _workbook(raw: bytes, sheet: str | None) -> Iterator[tuple[int, list[str]]]:
+    if _is_xlsx(raw):
+        archive = zipfile.ZipFile(io.BytesIO(raw))
+        _check_bytes(sum(member.file_size for member in archive.infolist()))
+        for name in filter(re.compile(r"xl/worksheets/.*\.xml$").match, archive.namelist()):
+            # One stray cell far from the rest would have pandas fill in all between.
+            xml = archive.read(name)
+            rows = max(map(int, re.findall(rb'\br="[A-Z]*(\d{1,9})"', xml)), default=0)
+            columns = set(re.findall(rb'\br="([A-Z]{1,3})\d', xml))
+            widths = (sum((c - 64) * 26**k for k, c in enumerate(w[::-1])) for w in columns)
+            check_cells(rows * max(widths, default=0))
+    with pd.ExcelFile(io.BytesIO(raw), engine="calamine") as book:
+        names = book.sheet_names
+        if sheet is not None and sheet not in names:
+            raise ValueError(f"There is no sheet {sheet!r}. Set sheet= to one of {names}.")
+        tables = {
+            n: pd.read_excel(book, n, header=None, dtype=object, na_filter=False)
+            for n in names
+            if sheet in (n, None)
+        }
+    chosen = max(tables, key=lambda name: tables[name].size)
+    if sum(not table.empty for table in tables.values()) > 1:
+        warn(f"Read {chosen!r}, the largest of the sheets {names}. Choose another with sheet=.")
+    for line, cells in enumerate(tables[chosen].to_numpy().tolist(), 1):
+        yield line, [_spell(cell) for cell in cells]
+
+
+def _spell(cell: Any) -> str:
+    if pd.isna(cell):
+        return ""
+    return f"{cell:.17e}" if isinstance(cell, float) else str(cell)
+
+
+def _decode(raw: bytes, encoding: str | None) -> str:
+    marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    unmarked = (
+        "utf-8" if max(even, odd) <= len(raw[:400]) / 4 else f"utf-16-{'b' if even > odd else 'l'}e"
+    )
+    try:
+        return raw.decode(encoding or marked or unmarked)
+    except (UnicodeError, LookupError) as error:
+        if encoding or marked or unmarked != "utf-8":
+            raise ValueError(f"The text cannot be decoded ({error}). Set encoding=.") from None
+    if len(re.findall(rb"[\xc2-\xc5][\x80-\xbf]", raw[: 10**6])) > raw[: 10**6].decode(
+        errors="replace"
+    ).count("\ufffd"):
+        line = raw.decode(errors="replace").split("\ufffd")[0].count("\n") + 1
+        raise ValueError(f"Line {line} is not UTF-8, as the rest is. Mend it, or set encoding=.")
+    words = list(
+        dict.fromkeys(
+            m[0]
+            for m in islice(re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*", raw), 500)
+        )
+    )
+    sample, guess = b" ".join(words), _LATIN[0]
+    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):  # not Western European
+        from charset_normalizer import from_bytes
+
+        found = from_bytes(
+            sample, cp_isolation=[f"cp{n}" for n in (*range(1250, 1258), 932, 936, 949)]
+        )
+        guess = getattr(found.best(), "encoding", guess)
+    if len({sample.decode(page, "replace") for page in (guess, *_LATIN)}) > 1:
+        example = words[0].decode(guess, "replace")
+        warn(
+            f"The file is not UTF-8, and was read as {guess}. "
+            f"If {example!r} is wrong, set encoding=."
+        )
+    return raw.decode(guess, "replace")
+
+
+def _split(text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    lines: Iterable[str] = io.StringIO(text, newline=None)
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            if (
+                strict
+                and reader.line_num > line
+                and any(re.search(r"\n\d", c) and separator in c for c in cells)
+            ):
+                raise csv.Error("a quotation mark is not closed")
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise ValueError(f"Line {line} cannot be split: {error}. Mend that line.") from None
+
+
+def _sniff(text: str) -> str:
+    """Choose the separator that leaves the fewest digits outside numbers and dates."""
+    sample = text[
+        : max(text.rfind("\n", 0, 30_000), text.find("\n", 20_000)) if len(text) > 30_000 else None
+    ]
+    options = [s for s in "\t;|," if s in sample] + [_ONE_COLUMN]
+    tables = {
+        s: [cells for _, cells in _split(sample, s, strict=False) if any(cells)]
+        for s in [*options, " "]
+    }
+
+    def fault(separator: str) -> tuple[int, int]:
+        rows = tables[separator]
+        sound = [[is_value(cell.strip()) for cell in row] for row in rows]
+        # Titles and footers may hold anything, so only rows that are mostly digits count.
+        lost = sum(
+            sum(c.isdigit() for cell, ok in zip(row, oks, strict=True) if not ok for c in cell)
+            for row, oks in zip(rows, sound, strict=True)
+            if 3 * sum(map(str.isdigit, "".join(row))) > sum(map(str.isalpha, "".join(row)))
+            and (any(oks) or len(row) == 1)
+        )
+        first = next((k for k, oks in enumerate(sound) if all(oks)), 0)
+        return lost, first > 0 and len(rows[first - 1]) < len(rows[first])
+
+    best = min(options, key=fault)
+    if 4 * fault(best)[0] > sum(map(str.isdigit, sample)):  # blanks also occur within cells
+        best = min([best, " "], key=fault)
+    if best == "," and fault(_ONE_COLUMN) == fault(",") and all(map(is_value, tables[","][0])):
+        raise ValueError("The commas may part columns or mark decimals. Set separator=',' or ';'.")
+    return best
