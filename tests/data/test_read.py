@@ -134,7 +134,7 @@ def test_spellings_of_a_number(cell, value, file):
         (",0,1\n0,1.5,2.5\n1,3.5,4.5\n2,5.5,6.5\n", {}, {"0": [1.5, 3.5, 5.5], "1": [2.5, 4.5, 6.5]}, "names"),
         ("a  b\n1.5\t2\n3   4\n", {}, {"a": [1.5, 3], "b": [2, 4]}, ""),
         ("sep=|\nDate|7203\n2021-01-05|2\n2021-01-04|1\n", {}, {"7203": [1, 2]}, ""),
-        ("a,b\n2021-01-04,1,2\n", {}, {"a": [1], "b": [2]}, ""),
+        ("a,b\n2021-01-04,1,2\n", {}, {"a": [1], "b": [2]}, "as R writes"),
         ("Year,Month,a\n2021,1,5\n2021,2,6\n", {}, {"a": [5, 6]}, ""),
         ("Date,Time,a\n2021-01-04,10:00,5\n2021-01-04,09:00,6\n", {}, {"a": [6, 5]}, ""),
         ("Land,2019,2020,2021\nNA,1,2,3\nPE,4,5,6\n", {}, {"NA": [1, 2, 3], "PE": [4, 5, 6]}, "along"),
@@ -150,6 +150,30 @@ def test_spellings_of_a_number(cell, value, file):
         ("Date,id,v\n2021-01-04,7,1\n2021-01-04,8,2\n", {"names": "id"}, {"7": [1], "8": [2]}, ""),
         ("Date,id,v,w\n2021-01-04,a,1,2\n2021-01-04,b,3,4\n", {}, {"a v": [1], "a w": [2], "b v": [3], "b w": [4]}, "values="),
         (",Open,Open,Close\nDate,a,b,a\n2021-01-04,1,2,3\n", {}, {"Open a": [1], "Open b": [2], "Close a": [3]}, ""),
+        ('"a" "b"\n"1" 1.5 2.5\n"2" 3.5 4.5\n', {}, {"a": [1.5, 3.5], "b": [2.5, 4.5]}, "as R writes"),
+        (",Date,a\n0,2021-01-04,2.5\n1,2021-01-05,4.5\n", {}, {"a": [2.5, 4.5]}, ""),
+        (",a\n4,2.5\n1,4.5\n", {}, {"a": [2.5, 4.5]}, "row labels"),
+        ("# made today\n# a b\n1.5e+00 2.5e+00\n3.5e+00 4.5e+00\n", {}, {"a": [1.5, 3.5], "b": [2.5, 4.5]}, "made today"),
+        ("<DATE>,<CLOSE>\n20210105,1.5\n20210104,1.6\n", {}, {"<CLOSE>": [1.6, 1.5]}, ""),
+        ("Updated,2024-06-28\n\nName,Code,1960,1961,1962,\nPeru,PER,,1.5,2,\nChile,CHL,3,4,5,\n", {}, {"Peru": [np.nan, 1.5, 2], "Chile": [3, 4, 5]}, "along"),
+        ("Name,2019 [YR2019],2020 [YR2020]\nPeru,..,1.5\nData from: WDI,,\n", {}, {"Peru": [np.nan, 1.5]}, "WDI"),
+        ("unit,geo\\TIME_PERIOD\t2019 \t2020 \t2021 \nPC,AT\t1.5 \t: c\t2.5 p\n", {}, {"PC,AT": [1.5, np.nan, 2.5]}, "flags"),
+        ("LAST UPDATE,geo,TIME_PERIOD,v\n15/03/24,AT,2019,1\n15/03/24,AT,2020,2\n15/03/24,BE,2019,3\n15/03/24,BE,2020,4\n", {}, {"AT": [1, 2], "BE": [3, 4]}, "UPDATE"),
+        ("2021-03-01,100\nDate,a\n2021-01-04,1.5\n2021-01-05,2.5\n", {}, {"a": [1.5, 2.5]}, "outside"),
+        ("Samples,3\nRate,100\na,b\n1.5,2\n2.5,3\n3.5,4\n", {}, {"a": [1.5, 2.5, 3.5], "b": [2, 3, 4]}, "Samples"),
+        ("Prices, daily\n\na,b\n1.5,2\n2.5,3\n", {}, {"a": [1.5, 2.5], "b": [2, 3]}, "Prices"),
+        ("Date,a\n2021-01-04,1\n2021-01-05,2\nSource\n\n2024\n", {}, {"a": [1, 2]}, "Source.*2024"),
+        (",a\n192607,1\n192608,2\n192609,3\n\nYearly\n,a\n1927,4\n", {}, {"a": [1, 2, 3]}, "header=7"),
+        ("Date,a,b\n2021-01-04,1,2\nHoliday,closed,\n2021-01-06,3,4\n", {}, {"a": [1, 3], "b": [2, 4]}, "Holiday"),
+        ("sales per day,response time\n5,1800\n3,1900\n4,1750\n", {}, {"sales per day": [5, 3, 4], "response time": [1800, 1900, 1750]}, ""),
+        ("data,b\n5.5,1\n3.5,2\n4.5,3\n", {}, {"data": [5.5, 3.5, 4.5], "b": [1, 2, 3]}, "not time"),
+        ("a,b\n2001,1\n2002,2\n2003,3\n", {}, {"b": [1, 2, 3]}, "'a' was read as years"),
+        ("Date,a\n1871.09,1\n1871.1,2\n1871.11,3\n", {}, {"a": [1, 2, 3]}, ""),
+        ("Day,Month,Year,a\n1,2,2021,1\n2,1,2021,2\n", {}, {"a": [2, 1]}, ""),
+        ("Year,Quarter,a\n2021,2,1\n2021,1,2\n", {}, {"a": [2, 1]}, ""),
+        ("Date,a\n13/01/68,1\n13/01/70,2\n", {}, {"a": [2, 1]}, "read as 2068"),
+        ("t,id,v,w\n2,a,1,0\n1,a,2,0\n1,b,3,0\n2,b,4,0\n", {"values": "v"}, {"a": [2, 1], "b": [3, 4]}, ""),
+        ("a\n1.5\nerr\n2.5\n3.5\n", {"missing": "err"}, {"a": [1.5, np.nan, 2.5, 3.5]}, ""),
         ("Date,Россия,Украина\n2021-01-04,1,2\n".encode("cp1251"), {}, {"Россия": [1], "Украина": [2]}, "cp1251"),
         ("Date,Łódź\n2021-01-04,1\n".encode("cp1250"), {"encoding": "cp1250"}, {"Łódź": [1]}, ""),
     ],
@@ -177,12 +201,26 @@ def test_layouts(text, options, expected, word, file):
         ("Date,a\n2021-01-04,1%\n2021-01-05,2\n", "'2' on line 3.*percentage"),
         ("Date,a,a\n2021-01-04,1,2\n", "named 'a'"),
         ("a\n1.5\n2.4O\n3.5\n", "Line 3 holds '2.4O'"),
+        ("a\n1.5\nerr\n2.5\n3.5\n", "Line 3 holds 'err'"),
+        ("Date,a\n2021-13-04,15\n2021-01-05,15\n2021-01-06,15\n", "Line 2 has '2021-13-04'"),
+        ("Date,a,Date,b\n2021-01-04,1,2021-01-05,2\n", "Column 3 has dates of its own"),
+        (
+            "Date,a,note\n2021-01-04,1,x\n2021-01-05,1,x\n2021-01-06,1,x\n2021-01-07,1,x\n2021-01-07,2,y\n",
+            "appears again",
+        ),
         ("Date,ä,ö,".encode() + b"\xfc\n2021-01-04,1,2,3\n", "Line 1 is not UTF-8"),
     ],
 )
 def test_what_is_broken_or_ambiguous_is_refused(text, message, file):
     with pytest.raises(ValueError, match=message):
         read(file(text))
+
+
+def test_the_table_is_found_after_long_titles_or_a_long_header(file):
+    titles = "A note, with commas, that runs on\n" * 2000
+    assert_same(read(file(titles + CLEAN.to_csv(sep=";", decimal=",")))[0], CLEAN)
+    wide = pd.concat([CLEAN.add_suffix(f", fund {k}") for k in range(700)], axis=1)
+    assert_same(ss.read_series(file(wide.to_csv(sep=";", decimal=","))), wide)
 
 
 def test_the_limits_hold_for_what_a_file_unpacks_to(file, tmp_path, monkeypatch):
@@ -206,6 +244,8 @@ def test_workbooks(tmp_path):
     found, said = read(tmp_path / "new.xlsx")
     assert_same(found, CLEAN)
     assert "Read 'Data'" in said
+    CLEAN.set_axis([0.3, 0.7, 7203], axis=1).to_excel(tmp_path / "named.xlsx")
+    assert list(ss.read_series(tmp_path / "named.xlsx")) == ["0.3", "0.7", "7203"]
     sheet = (book := xlwt.Workbook()).add_sheet("Data")
     for r, row in enumerate([["Date", *CLEAN], *CLEAN.itertuples()]):
         for c, cell in enumerate(row):

@@ -12,8 +12,8 @@ _SPELLINGS = (
     "|\\n|#na|#n/a|#n/a n/a|#nv|#div/0!|#value!|#num!|#null!"
 )
 MISSING = frozenset(_SPELLINGS.split("|"))
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_FROM_WORKBOOK = re.compile(r"-?\d\.\d{17}e[-+]\d+")
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+FROM_WORKBOOK = re.compile(r"-?\d\.\d{17}e[-+]\d+")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([, '])\d{3}(?:\1\d{3})*|(?:,\d\d)+,\d{3})(\.\d*)?")
 _DRESS = re.compile(r"^([-+(]?) ?(?:[A-Z]{0,2}[$€£¥₹])? ?(.*?) ?[$€£¥₹]? ?(%?)(\)?)$")
 _SIGNS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
@@ -44,13 +44,13 @@ _MONTH = {
 _ZONE = r"(?:z|utc|gmt|[-+]\d\d:?(?:\d\d)?)"
 CLOCK = re.compile(rf"(?i)(?:^|t|\s)(\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?{_ZONE}?)$")
 _NOISE = re.compile(
-    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|[年月日]"
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|[年月日]|\[yr.*"
 )
 
 
 def number(cell: str, decimal: str) -> float | None:
     """Read a number under one decimal mark. A percentage is divided by 100."""
-    if (_PLAIN if decimal == "." else _FROM_WORKBOOK).fullmatch(cell):
+    if (_PLAIN if decimal == "." else FROM_WORKBOOK).fullmatch(cell):
         return float(cell)
     if len(cell) > 60 or not (dressed := _DRESS.match(cell.translate(_SIGNS))):
         return None
@@ -74,7 +74,7 @@ def is_number(cell: str) -> bool:
 @lru_cache(maxsize=4096)
 def date(cell: str, dayfirst: bool) -> datetime | None:
     """Read a date. A month, a quarter or a year stands for its first day."""
-    if len(cell) > 60:
+    if len(cell) > 60 or re.fullmatch(r"\d{4}[.,]\d", cell):  # 1990.5 is not May
         return None
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", cell)).lower()
     clock = CLOCK.search(text)
@@ -101,13 +101,10 @@ def date(cell: str, dayfirst: bool) -> datetime | None:
     y += (1900 if y >= 69 else 2000) * (len(parts[0]) == 2)
     try:
         day = datetime(y, m, d)
-        return (
-            (parser.parse(clock[1].upper(), default=day) if clock else day)
-            if 1600 < y < 2200
-            else None
-        )
+        time = parser.parse(clock[1].upper(), default=day) if clock else day
     except (ValueError, OverflowError):
         return None
+    return time if 1600 < y < 2200 else None
 
 
 def is_date(cell: str) -> bool:

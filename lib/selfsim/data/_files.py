@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 from unicodedata import normalize
 
-import pandas as pd
+from python_calamine import CalamineWorkbook
 
 from .._checks import warn
 from ._cells import is_value
@@ -24,12 +24,20 @@ _MARKS = {
     b"\xfe\xff": "utf-16",
 }
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
+_NO_TABLE = re.compile(r'(?i)\s*(<([!?]|html|head|body|meta|table|div)|[{\[]\s*[{\["]|%PDF)')
 _ONE_COLUMN = "\x1f"  # a separator that no file holds
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
+
+    def at(self, k: int) -> str:
+        return self.cells[k] if k < len(self.cells) else ""
+
+    @property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
 
 
 def check_cells(count: int) -> None:
@@ -56,12 +64,15 @@ def read_rows(
     if raw.startswith(b"\xd0\xcf\x11\xe0") or _is_xlsx(raw):
         return _gather(_workbook(raw, sheet)), None
     text = _decode(raw, encoding).lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text or re.match(r"\s*(<[!?a-z]|[{\[]\s*[{\[\"]|%PDF)", text, re.IGNORECASE):
+    if "\0" in text or _NO_TABLE.match(text):
         raise ValueError("This is not a table of text or an Excel workbook. Save it as CSV.")
     if hint := re.match(r'"?sep=(.)"?(?=[\r\n])', text):  # Excel's own note of the separator
         text, separator = text[hint.end() :], separator or hint[1]
+    breaks = max(text.count("\n"), text.count("\r"))
+    check_cells(breaks)
     separator = separator or _sniff(text)
-    return _gather(_split(text, separator, strict=True)), separator
+    check_cells(breaks + text.count(separator) * (separator != " "))
+    return _gather(_split(text, separator)), separator
 
 
 def _check_bytes(size: int) -> None:
@@ -96,33 +107,30 @@ def _workbook(raw: bytes, sheet: str | None) -> Iterator[tuple[int, list[str]]]:
     if _is_xlsx(raw):
         archive = zipfile.ZipFile(io.BytesIO(raw))
         _check_bytes(sum(member.file_size for member in archive.infolist()))
+        area = 0  # one stray cell far from the rest would have all between filled in
         for name in filter(re.compile(r"xl/worksheets/.*\.xml$").match, archive.namelist()):
-            # One stray cell far from the rest would have pandas fill in all between.
             xml = archive.read(name)
-            rows = max(map(int, re.findall(rb'\br="[A-Z]*(\d{1,9})"', xml)), default=0)
-            columns = set(re.findall(rb'\br="([A-Z]{1,3})\d', xml))
+            rows = max(map(int, re.findall(rb' r="[A-Z]*(\d{1,9})"', xml)), default=0)
+            columns = set(re.findall(rb' r="([A-Z]{1,3})\d', xml))
             widths = (sum((c - 64) * 26**k for k, c in enumerate(w[::-1])) for w in columns)
-            check_cells(rows * max(widths, default=0))
-    with pd.ExcelFile(io.BytesIO(raw), engine="calamine") as book:
-        names = book.sheet_names
-        if sheet is not None and sheet not in names:
-            raise ValueError(f"There is no sheet {sheet!r}. Set sheet= to one of {names}.")
-        tables = {
-            n: pd.read_excel(book, n, header=None, dtype=object, na_filter=False)
-            for n in names
-            if sheet in (n, None)
-        }
-    chosen = max(tables, key=lambda name: tables[name].size)
-    if sum(not table.empty for table in tables.values()) > 1:
-        warn(f"Read {chosen!r}, the largest of the sheets {names}. Choose another with sheet=.")
-    for line, cells in enumerate(tables[chosen].to_numpy().tolist(), 1):
-        yield line, [_spell(cell) for cell in cells]
+            check_cells(area := area + rows * max(widths, default=0))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+    names = book.sheet_names
+    if sheet is not None and sheet not in names:
+        raise ValueError(f"There is no sheet {sheet!r}. Set sheet= to one of {names}.")
+    sheets = [book.get_sheet_by_name(name) for name in names if sheet in (name, None)]
+    chosen = max(sheets, key=lambda found: found.height * found.width)
+    if sum(found.height > 0 for found in sheets) > 1:
+        warn(f"Read {chosen.name!r}, the largest of the sheets {names}. Choose with sheet=.")
+    for line, cells in enumerate(chosen.to_python(), (chosen.start or (0, 0))[0] + 1):
+        if cells.count("") < len(cells):
+            yield line, [_spell(cell) for cell in cells]
 
 
 def _spell(cell: Any) -> str:
-    if pd.isna(cell):
-        return ""
-    return f"{cell:.17e}" if isinstance(cell, float) else str(cell)
+    if isinstance(cell, float):  # so that no decimal mark can be mistaken
+        return f"{cell:.0f}" if cell.is_integer() else f"{cell:.17e}"
+    return str(cell)
 
 
 def _decode(raw: bytes, encoding: str | None) -> str:
@@ -136,17 +144,12 @@ def _decode(raw: bytes, encoding: str | None) -> str:
     except (UnicodeError, LookupError) as error:
         if encoding or marked or unmarked != "utf-8":
             raise ValueError(f"The text cannot be decoded ({error}). Set encoding=.") from None
-    if len(re.findall(rb"[\xc2-\xc5][\x80-\xbf]", raw[: 10**6])) > raw[: 10**6].decode(
-        errors="replace"
-    ).count("\ufffd"):
+    utf8 = len(re.findall(rb"[\xc2-\xc5][\x80-\xbf]", raw[: 10**6]))
+    if utf8 > raw[: 10**6].decode(errors="replace").count("\ufffd"):
         line = raw.decode(errors="replace").split("\ufffd")[0].count("\n") + 1
         raise ValueError(f"Line {line} is not UTF-8, as the rest is. Mend it, or set encoding=.")
-    words = list(
-        dict.fromkeys(
-            m[0]
-            for m in islice(re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*", raw), 500)
-        )
-    )
+    accented = re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,99}", raw)
+    words = list(dict.fromkeys(match[0] for match in islice(accented, 500)))
     sample, guess = b" ".join(words), _LATIN[0]
     if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):  # not Western European
         from charset_normalizer import from_bytes
@@ -164,53 +167,52 @@ def _decode(raw: bytes, encoding: str | None) -> str:
     return raw.decode(guess, "replace")
 
 
-def _split(text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     lines: Iterable[str] = io.StringIO(text, newline=None)
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
         for cells in reader:
-            if (
-                strict
-                and reader.line_num > line
-                and any(re.search(r"\n\d", c) and separator in c for c in cells)
+            if reader.line_num > line and any(
+                separator in c and re.search(r"\n\d", c) for c in cells
             ):
                 raise csv.Error("a quotation mark is not closed")
             yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
-        if strict:
-            raise ValueError(f"Line {line} cannot be split: {error}. Mend that line.") from None
+        raise ValueError(f"Line {line} cannot be split: {error}. Mend that line.") from None
 
 
 def _sniff(text: str) -> str:
     """Choose the separator that leaves the fewest digits outside numbers and dates."""
-    sample = text[
-        : max(text.rfind("\n", 0, 30_000), text.find("\n", 20_000)) if len(text) > 30_000 else None
-    ]
-    options = [s for s in "\t;|," if s in sample] + [_ONE_COLUMN]
-    tables = {
-        s: [cells for _, cells in _split(sample, s, strict=False) if any(cells)]
-        for s in [*options, " "]
-    }
-
-    def fault(separator: str) -> tuple[int, int]:
-        rows = tables[separator]
-        sound = [[is_value(cell.strip()) for cell in row] for row in rows]
-        # Titles and footers may hold anything, so only rows that are mostly digits count.
-        lost = sum(
-            sum(c.isdigit() for cell, ok in zip(row, oks, strict=True) if not ok for c in cell)
-            for row, oks in zip(rows, sound, strict=True)
-            if 3 * sum(map(str.isdigit, "".join(row))) > sum(map(str.isalpha, "".join(row)))
-            and (any(oks) or len(row) == 1)
-        )
-        first = next((k for k, oks in enumerate(sound) if all(oks)), 0)
-        return lost, first > 0 and len(rows[first - 1]) < len(rows[first])
-
-    best = min(options, key=fault)
-    if 4 * fault(best)[0] > sum(map(str.isdigit, sample)):  # blanks also occur within cells
-        best = min([best, " "], key=fault)
-    if best == "," and fault(_ONE_COLUMN) == fault(",") and all(map(is_value, tables[","][0])):
+    lines = [line for line in text.splitlines() if line.strip()]
+    lines = lines[:30] + lines[30 : -30 : len(lines) // 60 + 1] + lines[30:][-30:]
+    lines = [line if len(line) < 999 else re.sub(r"[\w.+-]*$", "", line[:300]) for line in lines]
+    options = [s for s in "\t;|," if any(s in line for line in lines)] + [_ONE_COLUMN]
+    tables = {s: [cells for line in lines for _, cells in _split(line, s)] for s in [*options, " "]}
+    faults = {separator: _faults(rows) for separator, rows in tables.items()}
+    best = min(options, key=faults.__getitem__)
+    digits = sum(map(str.isdigit, "".join(lines)))
+    even = (
+        best != _ONE_COLUMN
+        and len(set(map(len, tables[best]))) == 1
+        and not re.search(r"\d", lines[0])
+    )
+    if faults[" "] < faults[best] and 4 * faults[best][0] > digits and not even:
+        return " "  # a last resort, since blanks also occur within cells
+    if best == "," and faults[_ONE_COLUMN] == faults[","] and all(map(is_value, tables[","][0])):
         raise ValueError("The commas may part columns or mark decimals. Set separator=',' or ';'.")
     return best
+
+
+def _faults(rows: list[list[str]]) -> tuple[int, bool]:
+    """Count the digits in cells that are no values, and tell whether the header is too short."""
+    lost, first = 0, None
+    for k, row in enumerate(rows):
+        text, wrong = "".join(row), [cell for cell in row if not is_value(cell.strip())]
+        title = 3 * sum(map(str.isdigit, text)) <= sum(map(str.isalpha, text))
+        lost += 0 if title else sum(map(str.isdigit, "".join(wrong)))
+        if first is None and not wrong:
+            first = k
+    return lost, bool(first and len(rows[first - 1]) < len(rows[first]))

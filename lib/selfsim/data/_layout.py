@@ -2,17 +2,18 @@
 
 import re
 from dataclasses import dataclass
-from itertools import groupby, pairwise, zip_longest
+from itertools import groupby, islice, pairwise, zip_longest
 
 from .._checks import warn
-from ._cells import CLOCK, MISSING, date, is_date, is_number
+from ._cells import CLOCK, FROM_WORKBOOK, date, is_date, is_number
 from ._files import Row
 
 DATE_WORD = re.compile(
-    r"(.*[ _])?(date|datum|fecha|data|day|month|monat|quarter|year|jahr|period"
-    r"|time|timestamp|datetime|eom|yyyymm(dd)?)",
-    re.IGNORECASE,
+    r"(?i)<?((?!.* per ).*[ _](date|period|year)|date|datum|fecha|data|day|month|monat|quarter|year"
+    r"|jahr|period|time|timestamp|datetime|eom|yyyymm(dd)?)s?>?"
 )
+_MISTYPED = re.compile(r"(?=(\D*\d){3})\S{4,12}|\S{1,4} \S{1,4} \d{2,4}")
+_FLAG = re.compile(r"(?<=[\d:]) [a-z]{1,3}$")
 
 
 @dataclass
@@ -24,211 +25,235 @@ class Table:
     notes: list[Row]  # titles, footers and the like
 
 
-def find_table(rows: list[Row], header: int | None, spaced: bool) -> Table:
-    notes = [
-        row for row in rows if row.cells[0].startswith("#") and not is_data(row.cells[:1], None)
+def find_table(rows: list[Row], header: int | None, spaced: bool, blank: frozenset[str]) -> Table:
+    """Split the rows into names, body and notes. `blank` holds the spellings of a missing value."""
+    comments = {r.line for r in rows if r.at(0).startswith("#") and r.at(0).lower() not in blank}
+    kept = [
+        r for r in rows if r.line == header or r.line > (header or 0) and r.line not in comments
     ]
-    notes = [
-        row
-        for row in notes
-        if row.line != header and (row is not rows[0] or not any(row.cells[1:]))
-    ]
-    notes += [row for row in rows if header and row.line < header]
-    lines = {row.line for row in notes}
-    rows = [row for row in rows if row.line not in lines]
-    column = _date_column(rows)
-    if column is None and (turned := _turn(rows)):
-        notes, rows, column = notes + turned[0], turned[1], 0
-    runs = [
-        (ok, list(run))
-        for ok, run in groupby(rows, lambda r: r.line != header and is_data(r.cells, column))
-    ]
-    # A title can pass for a row of data, but then it is alone, or narrower than the table.
-    widest = max((len(row.cells) for ok, run in runs if ok for row in run), default=0)
-    first = next(
-        (k for k, (ok, run) in enumerate(runs) if ok and _is_body(run, widest, k + 2 >= len(runs))),
-        None,
-    )
-    if first is None:
-        raise ValueError("No rows of numbers were found. Check the file, or set separator=.")
-    above, body = [row for _, run in runs[:first] for row in run], runs[first][1]
-    if column is None and header is None and not above and _numbered(body):
-        warn(f"Line {body[0].line} was taken for the series' names. If it is data, set header=0.")
-        above, body = body[:1], body[1:]
-    for row in above[-1:]:
-        _refuse_broken_row(row, column, header)
-    heads = [] if header == 0 else [row for row in above if header in (None, row.line)]
+    column, titles = _date_column(kept), []
+    if column is None and (turned := _turn(kept)):
+        titles = [row for row in rows if row.line not in turned[1]]
+        rows = kept = turned[0]
+        column, header = 0, None
+    heads, body, end = _first_table(_blocks(kept, column, header, blank), column, header)
+    if header is None and not heads:
+        heads = _hidden_header(rows, body, column)
+        body = body[1:] if heads == body[:1] else body
+    heads = [row for row in heads if header in (None, row.line)]
+    heads = [_uncomment(row, spaced) if row.line in comments else row for row in heads]
     names, used = _names(heads, body, column)
-    notes += [row for row in above if row not in used]
-    for k in range(first + 1, len(runs), 2):
-        between, more = runs[k][1], runs[k + 1][1] if k + 1 < len(runs) else []
-        titled = [row for row in between if not any(map(is_number, row.cells))]
-        repeated = all(row.cells in [head.cells for head in above] for row in between)
-        heading = any(sum(map(bool, row.cells)) > 1 for row in titled) or len(between) > 1
-        if more and titled and heading and not repeated:
-            warn(
-                f"A second table, from line {between[0].line} on, was left out. "
-                "Read it with header=."
-            )
+    names = [str(float(name)) if FROM_WORKBOOK.fullmatch(name) else name for name in names]
+    _check_body(body, names, column, spaced)
+    taken = {row.line for row in used + body}
+    notes = [row for row in rows if row.line not in taken and row.line < end]
+    columns = [[row.at(k) for row in body] for k in range(len(names))]
+    return _join_dates(Table(names, columns, [row.line for row in body], column, titles + notes))
+
+
+def _sample(rows: list[Row]) -> list[Row]:
+    """Return the first rows that hold a number, however many titles come before them."""
+    return list(islice((r for r in rows if any(map(is_number, r.cells))), 300)) or rows[:300]
+
+
+def _date_column(rows: list[Row]) -> int | None:
+    """Return the first column of dates that vary. Numbers (202101) must be in order, or named."""
+    sample, found = _sample(rows), []
+    for k in range(min(30, max((len(row.cells) for row in sample), default=0))):
+        dates = [row.at(k) for row in sample if is_date(row.at(k))]
+        decimals = [r.at(k) for r in sample if is_number(r.at(k)) and not r.at(k).isdigit()]
+        if 2 * len(dates) < len(sample) or not all(map(is_date, decimals)):
+            continue
+        spelt = 2 * sum(map(is_number, dates)) < len(dates)
+        named = any(DATE_WORD.fullmatch(row.at(k)) for row in rows if row.line <= sample[-1].line)
+        times = [
+            date(cell, True) for cell in dates if cell.isdigit() and len(cell) == len(dates[0])
+        ]
+        steps = {(b - a).days for a, b in pairwise(filter(None, times))}
+        ordered = len(times) > 2 and (steps <= {*range(1, 367)} or steps <= {*range(-366, 0)})
+        if spelt or named or (ordered and k == 0):
+            found.append((len(set(dates)) == 1, k))
+    return min(found)[1] if found else None
+
+
+def _turn(rows: list[Row]) -> tuple[list[Row], set[int]] | None:
+    """If the dates run along a row, return the transposed table and the lines that it came from."""
+    for k, top in enumerate(rows[:20]):
+        across = [Row(0, [cell]) for cell in top.cells if re.search(r"\d", cell)]
+        if len(across) > 1 and not is_number(top.at(0)) and _date_column(across) == 0:
+            warn(f"The dates run along line {top.line}, so any line named below is a column.")
+            table = [row for row in rows[k:] if any(row.cells[1:])]
+            columns = list(zip_longest(*(row.cells for row in table), fillvalue=""))
+            if "\\time" in top.at(0).lower():
+                warn("Eurostat's flags, such as the p of '2.5 p', were left out.")
+                columns[1:] = [tuple(_FLAG.sub("", c) for c in cells) for cells in columns[1:]]
+            columns[0] = ("", *columns[0][1:])  # the corner says what the names are
+            turned = [Row(n, list(cells)) for n, cells in enumerate(columns, 1) if any(cells)]
+            return turned, {row.line for row in table}
+    return None
+
+
+def _blocks(
+    rows: list[Row], column: int | None, header: int | None, blank: frozenset[str]
+) -> list[tuple[list[Row], list[Row]]]:
+    """Pair each run of data with the other rows just above it. The last pair holds the footer."""
+    sample = _sample(rows)
+    wordy = {  # columns of text, such as a long table's names
+        k
+        for k in range(50)
+        if 2 * sum(r.at(k).lower() in blank or is_number(r.at(k)) for r in sample) < len(sample)
+    }
+
+    def is_data(row: Row) -> bool:
+        if column is not None:
+            return is_date(row.at(column))
+        cells = [cell for k, cell in enumerate(row.cells[:50]) if k not in wordy]
+        filled = [cell for cell in cells if cell.lower() not in blank]
+        return 2 * sum(map(is_number, filled)) >= len(filled) and any(cells + row.cells[1:])
+
+    runs = [list(run) for _, run in groupby(rows, lambda row: row.line != header and is_data(row))]
+    if rows and rows[0].line != header and is_data(rows[0]):
+        runs.insert(0, [])
+    return list(zip_longest(runs[::2], runs[1::2], fillvalue=[]))
+
+
+def _first_table(
+    blocks: list[tuple[list[Row], list[Row]]], column: int | None, header: int | None
+) -> tuple[list[Row], list[Row], float]:
+    """Return the rows above the first table, its body, and the line where a second one starts."""
+    above: list[Row] = []
+    widest, end = 0, float("inf")
+    for k, (between, body) in enumerate(blocks):
+        above += between
+        widest = max([widest, *(row.filled for row in between)])
+        following = blocks[k + 1][1] if k + 1 < len(blocks) and header is None else []
+        numbers = any(is_number(cell) for row in body for cell in row.cells)
+        if numbers and not _is_title(body, following, widest):
             break
-        for row in between:
-            _refuse_broken_row(row, column, header, inside=bool(more))
-        notes, body = notes + between, body + more
+    else:
+        raise ValueError("No rows of numbers were found. Check the file, or set separator=.")
+    _refuse_broken([row for row in above[-1:] if row.line != header], column, inside=False)
+    seen = {tuple(row.cells) for row in above}  # a header may be repeated on each page
+    for between, run in blocks[k + 1 :]:
+        new = [row for row in between if tuple(row.cells) not in seen]
+        if run and new and _opens_table(new, body[-1]):
+            end, names = between[0].line, between[-1].line
+            warn(f"A second table, from line {end} on, was left out. Read it with header={names}.")
+            break
+        _refuse_broken(new, column, inside=bool(run))
+        body += run
+    if column is not None and body[1:] and body[-1].filled == 1 < body[-1].line - body[-2].line:
+        body.pop()  # a date on its own, set off as a footer
+    return above, body, end
+
+
+def _is_title(run: list[Row], following: list[Row], widest_above: int) -> bool:
+    """A title such as "Base,100" passes for data, but is short, has no names, and comes first."""
+    if len(run) >= min(10, len(following)) or widest_above >= max(2, following[0].filled - 1):
+        return False
+    return run[0].filled < following[0].filled or not all(map(is_number, run[0].cells))
+
+
+def _opens_table(rows: list[Row], before: Row) -> bool:
+    """Tell whether rows amid data are a title after an empty line, or a full row of names."""
+    words = [row for row in rows if not any(map(is_number, row.cells[1:]))]
+    set_off = rows[0].line > before.line + 1 and rows[0] in words[:1]
+    return set_off or any(row.cells[1:] and all(row.cells[1:]) for row in words)
+
+
+def _refuse_broken(rows: list[Row], column: int | None, inside: bool) -> None:
+    """Raise for a row that seems to be data, inside the table or next to it, but is not."""
+    for row in rows:
+        cell = row.at(column or 0)
+        suspect = inside or (_MISTYPED.fullmatch(cell) and not is_number(cell))
+        if suspect and column is None:
+            raise ValueError(
+                f"Line {row.line} holds {cell!r}, which is not a number. Mend or delete it, or "
+                "set missing= or header=."
+            )
+        if suspect and any(map(is_number, row.cells)):
+            raise ValueError(
+                f"Line {row.line} has {cell!r} where a date should be. Mend or delete it."
+            )
+
+
+def _hidden_header(rows: list[Row], body: list[Row], column: int | None) -> list[Row]:
+    """Find names in a comment, as NumPy writes them, or in a first row of whole numbers."""
+    first = [cell for cell in body[0].cells if cell]
+    whole = all(map(str.isdigit, first)) and len(set(first)) == len(first) and len(body) > 2
+    counted = len(first) > 2 and first == [str(k) for k in range(len(first))]
+    decimals_below = not any(row.cells[-1].isdigit() for row in body[1:20])
+    if column is None and whole and (counted or decimals_below):
+        warn(f"Line {body[0].line} was taken for the series' names. If it is data, set header=0.")
+        return body[:1]
+    comment = [row for row in rows if row.line == body[0].line - 1]
+    return [r for r in comment if len(r.cells) - (r.at(0) == "#") - len(body[0].cells) in (0, -1)]
+
+
+def _uncomment(row: Row, spaced: bool) -> Row:
+    first = row.at(0).lstrip("# ")
+    return Row(row.line, [first] * bool(first or not spaced) + row.cells[1:])
+
+
+def _names(heads: list[Row], body: list[Row], column: int | None) -> tuple[list[str], list[Row]]:
+    """Name the columns from the row that tells them apart, or else from several rows joined."""
+    width = max(len(row.cells) for row in body[:300])
+    series = {k for row in body[:300] for k, cell in enumerate(row.cells) if cell} - {column}
+    if heads and len(heads[-1].cells) == width - 1 and width - 1 in series:
+        labels = column == 0 or not any(re.search(r"\d[.,]\d", row.at(0)) for row in body)
+        if labels and not (column == 0 and DATE_WORD.fullmatch(heads[-1].at(0))):
+            warn(f"Line {heads[-1].line} is one name short, and was read as R writes it.")
+            return ["", *heads[-1].cells], heads[-1:]
+
+    def distinct(row: Row) -> int:
+        return len({row.at(k) for k in series} - {""})
+
+    def merit(row: Row) -> tuple[int, bool, bool, int]:
+        names_dates = column is not None and bool(DATE_WORD.fullmatch(row.at(column)))
+        set_off = heads[-1].line - row.line > len(heads) - 1 - heads.index(row)
+        # Names stand above their units; but a single name stands below its title.
+        return distinct(row), names_dates, not set_off, row.line * (1 if len(series) == 1 else -1)
+
+    options = [row for row in heads[-20:] if 2 * len(row.cells) > width and distinct(row)]
+    if not options:
+        return [""] * max(len(row.cells) for row in body), []
+    best = max(options, key=merit)
+    used = [r for r in options if r is best or distinct(r) > 1 and len(r.cells) == len(best.cells)]
+    if distinct(best) == len(series) or len(used) == 1:
+        return list(best.cells), [best]
+    levels = [row.cells.copy() for row in used]
+    for level in levels[:-1]:  # a merged cell spans the empty ones after it
+        for k in range(1, len(level)):
+            level[k] = level[k] or level[k - 1]
+    return [" ".join(filter(None, parts)) for parts in zip(*levels, strict=True)], used
+
+
+def _check_body(body: list[Row], names: list[str], column: int | None, spaced: bool) -> None:
     for row in body:
         if any(row.cells[len(names) :]) or (spaced and len(row.cells) < len(names)):
             raise ValueError(
                 f"Line {row.line} has {len(row.cells)} cells, and there are {len(names)} names. "
                 "Mend it, or set separator= or header=."
             )
-    if short := [row for row in body if any(names[len(row.cells) :])]:
-        warn(
-            f"{len(short)} short rows, from line {short[0].line}, were filled with missing values."
-        )
-    if column is None and (
-        gap := next((a for a, b in pairwise(body) if b.line > a.line + 1), None)
-    ):
-        warn(f"Empty rows, from line {gap.line + 1}, were left out. Write NA for a missing value.")
-    columns = [
-        [row.cells[k] if k < len(row.cells) else "" for row in body] for k in range(len(names))
-    ]
-    return Table(names, columns, [row.line for row in body], column, sorted(notes))
+    if short := [row.line for row in body if any(names[len(row.cells) :])]:
+        warn(f"{len(short)} short rows, from line {short[0]}, were filled with missing values.")
+    if column is None and (gaps := [a.line for a, b in pairwise(body) if b.line > a.line + 1]):
+        warn(f"Empty rows, from line {gaps[0] + 1}, were left out. Write NA for a missing value.")
 
 
-def is_data(cells: list[str], column: int | None) -> bool:
-    if column is not None:
-        return column < len(cells) and is_date(cells[column])
-    filled = [cell for cell in cells[:50] if cell]
-    return 2 * sum(cell.lower() in MISSING or is_number(cell) for cell in filled) >= len(
-        filled
-    ) and (any(map(is_number, filled)) or all(cell.lower() in MISSING for cell in filled))
-
-
-def _is_body(run: list[Row], widest: int, last: bool) -> bool:
-    numbers = any(is_number(cell) for row in run for cell in row.cells)
-    return numbers and (last or len(run) > 1 or sum(map(bool, run[0].cells)) >= widest)
-
-
-def _date_column(rows: list[Row]) -> int | None:
-    """Return the first column of dates. Bare numbers such as 202101 must be in order, or named."""
-    sample = rows[:300]
-    for k in range(min(30, max((len(row.cells) for row in sample), default=0))):
-        cells = [
-            row.cells[k] for row in sample if k < len(row.cells) and re.search(r"\d", row.cells[k])
-        ]
-        dates = [cell for cell in cells if is_date(cell)]
-        spelt = [cell for cell in dates if not is_number(cell)]
-        if 2 * len(dates) <= len(cells):
-            continue
-        if 2 * len(spelt) > len(dates) or any(
-            DATE_WORD.fullmatch(row.cells[k]) for row in sample if k < len(row.cells)
-        ):
-            return k
-        times = [
-            date(cell, True) for cell in dates if cell.isdigit() and len(cell) == len(dates[0])
-        ]
-        steps = {(b - a).days for a, b in pairwise(filter(None, times))}
-        if (
-            k == 0
-            and len(times) > 2
-            and (0 < min(steps) <= max(steps) < 367 or -367 < min(steps) <= max(steps) < 0)
-        ):
-            return k
-    return None
-
-
-def _turn(rows: list[Row]) -> tuple[list[Row], list[Row]] | None:
-    """If the dates run along a row, return the titles above it and the transposed table."""
-    for k, row in enumerate(rows[:20]):
-        across = [Row(0, [cell]) for cell in row.cells if cell]
-        if len(across) > 2 and not is_number(row.cells[0]) and _date_column(across) == 0:
-            columns = zip_longest(*(row.cells for row in rows[k:]), fillvalue="")
-            warn(f"The dates run along line {row.line}, so any line named below is a column.")
-            return rows[:k], [
-                Row(n, list(cells)) for n, cells in enumerate(columns, 1) if any(cells)
-            ]
-    return None
-
-
-def _numbered(body: list[Row]) -> bool:
-    """Tell whether the first row is whole numbers above decimals, or the 0, 1, 2 of pandas."""
-    first = [cell for cell in body[0].cells if cell]
-    whole = all(map(str.isdigit, first)) and len(set(first)) == len(first) and len(body) > 2
-    below = [cell for row in body[1:20] for cell in row.cells[-1:]]
-    counted = len(first) > 2 and first == [str(k) for k in range(len(first))]
-    return whole and (counted or not any(map(str.isdigit, below)))
-
-
-def _refuse_broken_row(
-    row: Row, column: int | None, header: int | None, inside: bool = False
-) -> None:
-    """Raise for a row that holds data, but not where or how the others do."""
-    filled = [cell for cell in row.cells if cell]
-    decimals = [cell for cell in filled if is_number(cell) and not cell.isdigit()]
-    cell = row.cells[column] if column is not None and column < len(row.cells) else filled[0]
-    mistyped = re.fullmatch(
-        r"(?=(.*\d){3})\S{4,12}|\S{1,4} \S{1,4} \d{2,4}", cell
-    ) and not is_number(cell)
-    if row.line == header:
-        return
-    if (
-        column is None
-        and (inside or mistyped)
-        and len(filled) == len(row.cells)
-        and re.search(r"\d", cell)
-    ):
-        raise ValueError(
-            f"Line {row.line} holds {cell!r}, which is not a number. Mend or delete it."
-        )
-    if column is not None and (any(map(is_number, filled)) if inside else mistyped and decimals):
-        raise ValueError(f"Line {row.line} has {cell!r} where a date should be. Mend or delete it.")
-
-
-def _names(heads: list[Row], body: list[Row], column: int | None) -> tuple[list[str], list[Row]]:
-    """Name the columns from the row that tells them apart, or else from several rows joined."""
-    width = max(len(row.cells) for row in body[:300])
-    full = sorted({k for row in body[:300] for k, cell in enumerate(row.cells) if cell} - {column})
-    one_short = heads and len(heads[-1].cells) == width - 1 == max(full, default=0)
-    if one_short and column == 0 and not DATE_WORD.fullmatch(heads[-1].cells[0]):
-        return ["", *heads[-1].cells], heads[-1:]  # R leaves out the corner
-    heads = [
-        row
-        for row in heads[-8:]
-        if 2 * len(row.cells) > width and any(row.cells[k] for k in full if k < len(row.cells))
-    ]
-    if not heads:
-        return [""] * max(len(row.cells) for row in body), []
-
-    def merit(row: Row) -> tuple[int, bool, int]:
-        names = {row.cells[k] for k in full if k < len(row.cells)} - {""}
-        corner = row.cells[column] if column is not None and column < len(row.cells) else ""
-        return (
-            len(names),
-            bool(DATE_WORD.fullmatch(corner)),
-            row.line * (1 if len(full) == 1 else -1),
-        )
-
-    best = max(heads, key=merit)
-    varied = [
-        row
-        for row in heads
-        if row is best or (merit(row)[0] > 1 and len(row.cells) == len(best.cells))
-    ]
-    if merit(best)[0] == len(full) or len(varied) == 1:
-        return list(best.cells), [best]
-    levels = [row.cells.copy() for row in varied]
-    for level in levels[:-1]:  # a merged cell spans the empty ones after it
-        for k in range(1, len(level)):
-            level[k] = level[k] or level[k - 1]
-    return [" ".join(filter(None, parts)) for parts in zip(*levels, strict=True)], varied
-
-
-def join_date_parts(table: Table) -> None:
-    """Fold columns such as month, day and time of day into the column of dates."""
-    k = table.dated_by
-    while k is not None and k + 1 < len(table.names):
-        name, cells = table.names[k + 1].lower(), table.columns[k + 1]
-        joined = [f"{day} {part}" for day, part in zip(table.columns[k], cells, strict=True)]
-        if not (name in ("month", "day") or CLOCK.match(cells[0])) or not is_date(joined[0]):
-            return
-        table.columns[k] = joined
-        del table.names[k + 1], table.columns[k + 1]
+def _join_dates(table: Table) -> Table:
+    """Fold columns of months or quarters, days and times of day into the column of dates."""
+    if (k := table.dated_by) is None:
+        return table
+    names, dates = [name.lower() for name in table.names], table.columns[k]
+    if len(dates[0]) == 4 and names[k] and not DATE_WORD.fullmatch(names[k]):
+        warn(f"Column {table.names[k]!r} was read as years. If it is a series, move it right.")
+    parts = ["month" if "month" in names else "quarter", "day"]
+    in_parts = len(dates[0]) == 4 and parts[0] in names
+    joined = [names.index(part) for part in parts if in_parts and part in names]
+    joined += [j for j, cells in enumerate(table.columns) if j > k and CLOCK.match(cells[0])][:1]
+    for j in joined:
+        mark = " q" if names[j] == "quarter" and table.columns[j][0].isdigit() else " "
+        table.columns[k] = [a + mark + b for a, b in zip(dates, table.columns[j], strict=True)]
+        dates, table.names[j], table.columns[j] = table.columns[k], "", [""] * len(dates)
+    return table

@@ -16,12 +16,13 @@ from python_calamine import CalamineError
 from .. import _checks
 from .._checks import Floats, warn
 from .._series import describe
-from ._cells import MISSING, date, is_number, number
+from ._cells import FROM_WORKBOOK, MISSING, date, is_date, is_number, number
 from ._files import check_cells, read_rows
-from ._layout import DATE_WORD, Table, find_table, join_date_parts
+from ._layout import DATE_WORD, Table, find_table
 
 _MEANS_MISSING = re.compile(r"missing|no data|not avail|unavail|\bn/?a\b|no value", re.IGNORECASE)
 _CODE = re.compile(r"(?<![\w.,-])(?:-\d+|99+)(?:[.,]\d+)?(?!\w)")
+_COUNTER = re.compile(DATE_WORD.pattern + "|t|index|step|#")
 _USUAL_CODES = (-99.99, -99.9, -99, -999, -999.9, -999.99, -9999, -99999)
 
 
@@ -85,33 +86,38 @@ def read_series(
         rows, separator = read_rows(Path(path).expanduser(), encoding, separator, sheet)
     except (zipfile.BadZipFile, zlib.error, BadGzipFile, EOFError, CalamineError) as error:
         raise ValueError(f"The file is damaged ({error}). Download or save it again.") from None
-    table = find_table(rows, header, spaced=separator == " ")
-    join_date_parts(table)
-    dates = (
-        None if table.dated_by is None else _dates(table, table.columns[table.dated_by], dayfirst)
-    )
-    texts, numeric = _sort_columns(table, names, values)
-    codes = {str(code) for code in ([missing] if np.isscalar(missing) else missing)}  # type: ignore[union-attr]
+    except RuntimeError as error:  # a password, or a rare kind of compression
+        raise ValueError(f"The archive cannot be opened ({error}). Unpack it first.") from None
+    missing = [missing] if isinstance(missing, str) else missing
+    codes = {str(code) for code in (missing if isinstance(missing, Iterable) else [missing])}
     blank = MISSING | {code.lower() for code in codes}
+    table = find_table(rows, header, separator == " ", blank)
+    dates = None if table.dated_by is None else _dates(table, table.dated_by, dayfirst)
+    texts, numeric = _sort_columns(table, names, values, blank)
     decimal = decimal or _decimal_mark(table, numeric, separator)
     numbers = np.column_stack([_numbers(table, k, decimal, blank) for k in numeric])
     _blank_codes(numbers, table, codes)
     frame = pd.DataFrame(numbers, dates, [table.names[k] or f"column {k + 1}" for k in numeric])
     for name in frame.columns[frame.columns.duplicated()]:
         raise ValueError(f"Two columns are named {name!r}. Rename one, or set header=.")
-    frame, key = _arrange(frame, table, texts, names is not None)
-    if left := [table.names[k] or f"column {k + 1}" for k in texts if k != key]:
-        warn(f"Columns that hold no numbers were left out: {', '.join(map(repr, left))}.")
+    if dates is None:
+        frame = _count_time(frame, table, texts, names is not None)
+    if names is not None or frame.index.has_duplicates:
+        key = texts[0] if names is not None else _key(frame, table, texts)
+        frame, texts = _widen(frame, table, key), [k for k in texts if k != key]
+    if left := ", ".join(repr(table.names[k] or f"column {k + 1}") for k in texts):
+        warn(f"Columns of text were left out: {left}. If one names the series, set names=.")
     if table.notes:
         shown = [
             f"{row.line} ({' '.join(filter(None, row.cells))[:40]!r})" for row in table.notes[:6]
         ]
         more = f" and {len(table.notes) - 6} more" * (len(table.notes) > 6)
         warn(f"Lines outside the table were left out: {', '.join(shown)}{more}.")
-    return frame
+    return frame.sort_index()
 
 
-def _dates(table: Table, cells: list[str], dayfirst: bool | None) -> pd.DatetimeIndex:
+def _dates(table: Table, k: int, dayfirst: bool | None) -> pd.DatetimeIndex:
+    cells = table.columns[k]
     distinct = list(dict.fromkeys(cells))
     orders = (True, False) if dayfirst is None else (dayfirst,)
     readings = [[date(cell, order) for cell in distinct] for order in orders]
@@ -119,8 +125,8 @@ def _dates(table: Table, cells: list[str], dayfirst: bool | None) -> pd.Datetime
     if None in times:
         cell = distinct[times.index(None)]
         raise ValueError(
-            f"Line {table.lines[cells.index(cell)]} has the date {cell!r}, whose day and month are "
-            "not in the order of the rest. Mend it, or change dayfirst=."
+            f"Line {table.lines[cells.index(cell)]} has the date {cell!r}, which does not "
+            "exist or is not in the order of the rest. Mend it, or change dayfirst=."
         )
     if None not in readings[0] + readings[-1] and readings[0] != readings[-1]:
         cell = next(cell for cell, a, b in zip(distinct, *readings, strict=True) if a != b)
@@ -129,30 +135,41 @@ def _dates(table: Table, cells: list[str], dayfirst: bool | None) -> pd.Datetime
             "the day comes first, or dayfirst=False."
         )
     local = [time.replace(tzinfo=None) for time in times if time]
-    timed = any(time.hour or time.minute for time in local)
+    latest, cell = max(zip(local, distinct, strict=True))
+    if str(latest.year) not in cell:  # a year of two digits may be a day, or of another century
+        one_way = local in (sorted(local), sorted(local, reverse=True))
+        yearly = len({time.month for time in local}) == 1 and latest.year > min(local).year
+        if latest > pd.Timestamp.now() or yearly or not one_way:
+            warn(f"{cell!r} was read as {latest.date()}. If that is wrong, write years in full.")
+    timed = any(time.hour or time.minute or time.second for time in local)
     index = pd.to_datetime(times, utc=True).tz_localize(None) if timed else pd.to_datetime(local)
-    return index[pd.Index(distinct).get_indexer(cells)].rename(
-        table.names[table.dated_by or 0] or None
-    )
+    return index[pd.Index(distinct).get_indexer(cells)].rename(table.names[k] or None)
 
 
 def _sort_columns(
-    table: Table, names: str | None, values: str | None
+    table: Table, names: str | None, values: str | None, blank: frozenset[str]
 ) -> tuple[list[int], list[int]]:
-    """Return the columns of text, and those of numbers."""
+    """Return the columns of text, with that of `names` first, and those of numbers."""
     for option, name in {"names": names, "values": values}.items():
         if name is not None and name not in table.names:
             raise ValueError(f"{option}={name!r} is none of the columns {table.names[:20]}.")
+    dated = table.dated_by
     texts: list[int] = []
-    numeric = []
+    numeric: list[int] = []
     for k, (name, cells) in enumerate(zip(table.names, table.columns, strict=True)):
-        if k == table.dated_by or not (name or any(cells)):
+        if k == dated or not (name or any(cells)):
             continue
-        if name == names:
+        if dated is not None and numeric and name == table.names[dated] and is_date(cells[0]):
+            if cells != table.columns[dated]:
+                raise ValueError(f"Column {k + 1} has dates of its own. Save each series apart.")
+        elif name == names:
             texts.insert(0, k)
-        elif not any(map(is_number, cells)) and any(cell.lower() not in MISSING for cell in cells):
+        elif not any(map(is_number, cells)) and any(cell.lower() not in blank for cell in cells):
             texts.append(k)
-        elif values in (None, name):
+        elif k == 0 and not name and any(table.names) and all(map(str.isdigit, cells)):
+            if np.any(np.diff(np.array(cells, float)) != 1):  # the row labels of R and pandas
+                warn("The first column has no name, and was left out as row labels.")
+        elif values in (None, name) or (dated is None and _COUNTER.fullmatch(name)):
             numeric.append(k)
     if not numeric:
         raise ValueError("No column holds numbers. Check the file, or set separator=.")
@@ -165,7 +182,7 @@ def _decimal_mark(table: Table, numeric: list[int], separator: str | None) -> st
         (n, c) for k in numeric for n, c in zip(table.lines, table.columns[k], strict=True)
     ):
         point, comma = number(cell, "."), number(cell, ",")
-        if (point is None) != (comma is None) and not re.search(r"\.\d{17}e", cell):
+        if (point is None) != (comma is None) and not FROM_WORKBOOK.fullmatch(cell):
             votes["," if point is None else "."] += 1
             if votes.total() > 1000:
                 break
@@ -190,8 +207,8 @@ def _numbers(table: Table, k: int, decimal: str, blank: frozenset[str]) -> Float
         ):
             kind = "a number" if value is None or not percent else "a percentage like the others"
             raise ValueError(
-                f"Column {table.names[k] or k + 1!r} holds {cell!r} on line {line}, which is not "
-                f"{kind}. Mend it, or see the options missing=, decimal= and names=."
+                f"Column {table.names[k] or k + 1!r} holds {cell[:60]!r} on line {line}, which is "
+                f"not {kind}. Mend it, or see missing=, decimal=, names=, values= and header=."
             )
     return np.array(found)
 
@@ -202,66 +219,58 @@ def _blank_codes(numbers: Floats, table: Table, given: set[str]) -> None:
     declared = {
         code for note in notes if _MEANS_MISSING.search(note) for code in _CODE.findall(note)
     }
-    for code in sorted(given | declared):
-        found = numbers == number(code.replace(",", "."), ".")
-        numbers[found] = np.nan
-        if found.any() and code not in given:
-            warn(f"{code} was read as a missing value, as the file's notes say.")
+    codes = {number(code.replace(",", "."), "."): code for code in [*declared, *given]}
+    found = np.isin(numbers, [value for value in codes if value is not None])
+    for code in sorted({codes[value] for value in np.unique(numbers[found])} - given):
+        warn(f"{code} was read as a missing value, as the file's notes say.")
+    numbers[found] = np.nan
     for usual in np.intersect1d(numbers[numbers <= -99], _USUAL_CODES):
         warn(f"{usual:g} was read as a number. If it means no data, set missing={usual:g}.")
 
 
-def _arrange(
-    frame: pd.DataFrame, table: Table, texts: list[int], long: bool
-) -> tuple[pd.DataFrame, int | None]:
-    """Give each series a column and each date a row. Also return the column of names, if any."""
-    if table.dated_by is None:
-        first = frame.columns[0]
-        counter = first.lower() in ("column 1", "t", "index", "step", "#") or DATE_WORD.fullmatch(
-            first
-        )
-        if counter and frame.shape[1] > 1 and any(table.names):
-            if frame[first].isna().any() or (not texts and (frame[first].diff() == 0).any()):
-                raise ValueError(
-                    f"Column {first!r} seems to count time, but has gaps or repeats. Rename it."
-                )
-            if first != "column 1" or (frame[first].diff().iloc[1:] == 1).all():
-                frame = frame.set_index(first).rename_axis(table.names[0] or None)
-            if (
-                re.search("dat[eu]", first.lower())
-                and frame.index.to_series().between(1e4, 1e5).all()
-            ):
-                warn(f"Column {first!r} was read as a spreadsheet's count of days from 1900.")
+def _count_time(frame: pd.DataFrame, table: Table, texts: list[int], long: bool) -> pd.DataFrame:
+    """Index an undated table by a first column such as "t", or by the place in each series."""
+    name, time = frame.columns[0], frame.iloc[:, 0]
+    labels = table.columns[texts[0]] if texts else []
+    long = long or 0 < 2 * len(set(labels)) <= len(frame)
+    unnamed = name == "column 1" and any(table.names)
+    if frame.shape[1] > 1 and (unnamed or _COUNTER.fullmatch(name)):
+        one_way = time.is_monotonic_increasing or time.is_monotonic_decreasing
+        if time.notna().all() and (one_way or long):
+            frame = frame.set_index(name).rename_axis(None if unnamed else name)
+            if re.search("dat[eu]", name.lower()) and time.between(1e4, 1e5).all():
+                warn(f"Column {name!r} was read as a spreadsheet's count of days from 1900.")
                 frame.index = pd.to_datetime(frame.index, unit="D", origin="1899-12-30").round("s")
-        elif texts and (long or 2 * len(set(table.columns[texts[0]])) <= len(frame)):
-            frame.index = frame.groupby(np.array(table.columns[texts[0]])).cumcount()
-    if frame.index.is_unique and not long:
-        return frame.sort_index(), None
-    options = [
-        pd.MultiIndex.from_arrays([frame.index, table.columns[k]])
-        for k in texts[: 1 if long else None]
-    ]
-    index = min(options, key=lambda index: index.duplicated().sum(), default=frame.index)
-    if index.has_duplicates:
-        row = index.duplicated().argmax()
+            return frame
+        warn(f"Column {name!r} has gaps or is not in order, so it was read as a series, not time.")
+    return frame.set_axis(frame.groupby(np.array(labels)).cumcount()) if long else frame
+
+
+def _key(frame: pd.DataFrame, table: Table, texts: list[int]) -> int | None:
+    """Return the column that names a long table's series. A few repeated dates are a fault."""
+    if 4 * frame.index.nunique() > 3 * len(frame):
+        return None
+    pairs = {k: pd.MultiIndex.from_arrays([frame.index, table.columns[k]]) for k in texts}
+    return min(texts, key=lambda k: pairs[k].duplicated().sum(), default=None)
+
+
+def _widen(frame: pd.DataFrame, table: Table, key: int | None) -> pd.DataFrame:
+    """Give a column to each series of a long table, whose names are in column `key`."""
+    labels = [""] * len(frame) if key is None else table.columns[key]
+    index = pd.MultiIndex.from_arrays([frame.index, labels])
+    for row in np.flatnonzero(index.duplicated()).tolist():
         raise ValueError(
             f"The date {describe(frame.index[row])} appears again on line {table.lines[row]}. Keep "
             "one row for each date of a series, or set names= if a column names the series."
         )
-    key = next(k for k, option in zip(texts, options, strict=False) if option is index)
-    order = list(dict.fromkeys(table.columns[key]))
+    order = list(dict.fromkeys(labels))
     if "" in order:
-        raise ValueError(
-            f"Line {table.lines[table.columns[key].index('')]} names no series. Fill it in."
-        )
-    if len({re.sub(r"[\s.]+$", "", name).casefold() for name in order}) < len(order):
+        raise ValueError(f"Line {table.lines[labels.index('')]} names no series. Fill it in.")
+    if len({name.rstrip(" .").casefold() for name in order}) < len(order):
         warn("Some names differ only in case or in a final stop, and were kept as separate series.")
     check_cells(frame.index.nunique() * len(order) * frame.shape[1])
     wide = frame.set_axis(index).unstack()[[(value, name) for name in order for value in frame]]
     if frame.shape[1] > 1:
-        warn(
-            f"Each series has the values {list(frame)}, so each gets a column. "
-            "Pick one with values=."
-        )
+        warn(f"Each series gets a column for each of {list(frame)}. Pick one with values=.")
         order = [f"{name} {value}" for value, name in wide]
-    return wide.set_axis(order, axis=1).sort_index(), key
+    return wide.set_axis(order, axis=1)
