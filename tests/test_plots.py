@@ -53,7 +53,38 @@ def test_autocovariances_are_matched_by_name(rng):
     assert_allclose([line.get_ydata()[0] for line in left.lines], frame.var(ddof=0))
     x = (frame["_b"] - frame["_b"].mean()).to_numpy()
     assert_allclose(right.lines[3].get_ydata(), x[1:] @ x[:-1] / (x @ x))
-    assert [text.get_text() for text in right.get_legend().get_texts()] == [
+    assert [text.get_text() for text in right.figure.legends[0].get_texts()] == [
         r"$^$: $\oops$",
         "_y: _b",
     ]
+
+
+def test_a_continuum_is_drawn_in_its_order(rng):
+    x = rng.permutation(12)
+    ax = plots.dissimilarity_matrix(abs(x - x[:, None]), x // 4)
+    assert_allclose(ax.images[0].get_array()[0], np.arange(12))
+
+
+@pytest.mark.parametrize(("n", "k"), [(2, 1), (9, 3), (70, 14)])
+def test_long_names_stay_distinct_and_inside_the_figure(n, k, rng):
+    names = [f"{i % 2} total return index of market {i} in US dollars, {i % 2}" for i in range(n)]
+    frame = pd.DataFrame(rng.normal(size=(100, n)), columns=names)
+    labels = pd.Series([f"a wordy name for cluster {i % k}" for i in range(n)], names)
+    matrix = plots.dissimilarity_matrix(ss.pairwise_dissimilarity(frame), labels)
+    for ax in (matrix, plots.autocovariances(frame, labels)[1]):
+        ax.figure.draw_without_rendering()
+        box, (width, height) = ax.figure.get_tightbbox(), ax.figure.get_size_inches()
+        assert min(box.x0, box.y0, width - box.x1, height - box.y1) > -0.05
+        assert ax.get_position().width > 0.35
+    assert n > 60 or len({label.get_text() for label in matrix.get_yticklabels()}) == n
+
+
+def test_the_grey_band_is_two_standard_errors_of_white_noise(rng):
+    band = plots.autocovariances(rng.normal(size=(2, 400)), [0, 1])[1].patches[0]
+    assert_allclose([band.get_y(), band.get_height()], [-0.1, 0.2])
+
+
+def test_long_names_lose_the_words_that_they_share():
+    names = [f"Total return index of {place} in US dollars" for place in ("Peru", "New Zealand")]
+    ax = plots.dissimilarity_matrix(squareform([1]), pd.Series([0, 1], names))
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["Peru", "New Zealand"]

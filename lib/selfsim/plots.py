@@ -1,6 +1,6 @@
 """The book's figure style, and its few recurring figures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from scipy.linalg import eigh
 
 from . import _checks
@@ -147,32 +148,45 @@ def log_scale_diagram(y: Any, *, ax: Axes | None = None, **options: Any) -> Axes
 def dissimilarity_matrix(dissimilarities: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
     """Draw the dissimilarities, ordered by cluster. Real clusters are dark squares.
 
+    Within a cluster, series run from those nearest the first cluster to those nearest the last.
+    So a continuum that was cut into pieces shows as one dark band along the diagonal.
+
     Parameters
     ----------
     dissimilarities : array_like of shape (N, N)
         Such as a model's ``dissimilarities_``.
     labels : array_like of shape (N,)
-        Such as its ``named_labels_``, whose names are written if there are 60 or fewer.
+        Such as its ``named_labels_``, whose names are written if there are 60 or fewer. Long
+        names lose the words that they all share at either end, and then their middles.
     ax : Axes, optional
         A new figure by default.
     """
     d, labels = _labelled(dissimilarities, labels)
-    codes = pd.factorize(labels, sort=True)[0]
-    order = np.argsort(codes, kind="stable")
-    ax = ax or plt.subplots(figsize=(7, 6))[1]
+    codes, groups = pd.factorize(labels, sort=True)
+    sizes = np.bincount(codes)
+    lean = d[:, codes == 0].mean(axis=1) - d[:, codes == codes.max()].mean(axis=1)
+    order = np.lexsort((lean, codes))
+    names: list[str] = np.take(_short(labels.index), order).tolist() if len(d) <= 60 else []
+    side = min(7, (6 if len(d) > 12 else 4) + 0.1 * max(map(len, names), default=0))
+    ax = ax or plt.subplots(figsize=(min(7, side + 1), side), layout="compressed")[1]
     # A few outlying series would otherwise leave all the rest one colour.
-    top = np.quantile(d, 0.9)
-    image = ax.imshow(d[np.ix_(order, order)], cmap="magma", vmax=top or None)
-    ax.figure.colorbar(image, ax=ax, label="dissimilarity", extend="max")
-    for edge in np.bincount(codes).cumsum()[:-1] - 0.5:
-        ax.axhline(edge, color=COLOURS[5])
-        ax.axvline(edge, color=COLOURS[5])
-    if len(d) <= 60:
-        names = [str(name) for name in labels.index[order]]
-        text: dict[str, Any] = {"fontsize": 7, "parse_math": False}
+    top = np.quantile(d, 0.9) or d.max() or 1
+    image = ax.imshow(d[np.ix_(order, order)], cmap="magma", vmin=0, vmax=top)
+    extend = "max" if top < d.max() else "neither"
+    ax.figure.colorbar(image, ax=ax, label="dissimilarity", extend=extend, shrink=0.8, aspect=30)
+    for edge in sizes.cumsum()[:-1] - 0.5:
+        ax.axhline(edge, color=COLOURS[5], linewidth=1)
+        ax.axvline(edge, color=COLOURS[5], linewidth=1)
+    if len(groups) <= 20:
+        above = ax.secondary_xaxis("top")
+        above.set_xticks(sizes.cumsum() - (sizes + 1) / 2, **_group_ticks(groups, "left"))
+        above.set_xlabel("cluster")
+    if names:
+        text: dict[str, Any] = {"fontsize": min(9, 300 / len(d)), "parse_math": False}
         ax.set_xticks(range(len(d)), names, rotation=90, **text)
         ax.set_yticks(range(len(d)), names, **text)
-    ax.set(xlabel="series, by cluster", ylabel="series, by cluster")
+    else:
+        ax.set(xlabel="series, by cluster", ylabel="series, by cluster")
     return ax
 
 
@@ -180,7 +194,9 @@ def autocovariances(paths: Any, labels: Any, *, lags: int = 10) -> np.ndarray:
     """Draw each cluster's autocovariances, to show why the clusters differ.
 
     Lag 0, the variance, has a panel of its own, with a point a series. The other lags are divided
-    by it, so that clusters of very different sizes share one axis.
+    by it, so that clusters of very different sizes share one axis: a thin line for each of up to
+    30 series, and a thick one for the cluster's mean. White noise of the median length n would
+    stay in the grey band, ±2 / √n, at 19 lags in 20.
 
     Parameters
     ----------
@@ -202,8 +218,13 @@ def autocovariances(paths: Any, labels: Any, *, lags: int = 10) -> np.ndarray:
     series.warn_of_levels()
     centred = (series[i] - series[i].mean() for i in range(len(series)))
     gamma = np.array([[x[k:] @ x[: max(0, len(x) - k)] / len(x) for k in lag] for x in centred])
-    left, right = axes = plt.subplots(1, 2, width_ratios=[1, 2])[1]
     groups, handles = sorted(set(labels)), []
+    listed = len(groups) * (len(groups) <= 12)
+    figure, axes = plt.subplots(
+        1, 2, width_ratios=[1, 2], figsize=(7, 3.2 + 0.2 * listed), layout="constrained"
+    )
+    left, right = axes
+    names, titles = np.array(_short(labels.index)), _short(groups, 16)
     for k, group in enumerate(groups):
         own, style = gamma[(labels == group).to_numpy()], _style(k)
         left.semilogy(
@@ -211,24 +232,54 @@ def autocovariances(paths: Any, labels: Any, *, lags: int = 10) -> np.ndarray:
         )
         rho = own[:, 1:] / own[:, :1]
         right.plot(lag[1:], rho[:30].T, color=style["color"], alpha=0.25, linewidth=0.6)
-        members = ", ".join(map(str, labels.index[labels == group][:3])) + ", …" * (len(own) > 3)
-        handles += right.plot(
-            lag[1:], rho.mean(axis=0), label=f"{group}: {members}", zorder=3, **style
-        )
-    left.set_xticks(range(len(groups)), [str(group) for group in groups], parse_math=False)
-    left.set(xlabel="cluster", ylabel="variance")
+        label = f"{titles[k]}: {_some(list(names[labels == group]))}"
+        handles += right.plot(lag[1:], rho.mean(axis=0), label=label, zorder=3, **style)
+    step = -(-len(groups) // 12)
+    left.set_xticks(range(0, len(groups), step), **_group_ticks(groups[::step], "right"))
+    left.set(xlabel="cluster", ylabel="variance", xlim=(-0.5, len(groups) - 0.5))
+    if gamma[:, 0].max() < 10 * gamma[:, 0].min():  # too narrow for powers of ten
+        left.set_yscale("linear")
+    chance = 2 / np.sqrt(np.median(series.lengths))
+    right.axhspan(-chance, chance, color="0.92", zorder=0)
     right.axhline(0, **TRUTH)
-    right.set(xlabel="lag", ylabel="autocovariance / variance")
-    right.locator_params("x", integer=True)
-    _plain_legend(right, handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    right.set(xlabel="lag", ylabel="autocorrelation")
+    right.locator_params("x", integer=True, min_n_ticks=1)
+    if listed:
+        _plain_legend(figure, handles, loc="outside lower left")
     return axes
+
+
+def _short(names: Iterable[object], width: int = 28) -> list[str]:
+    """Shorten long names: drop the words that all share at either end, and then their middles."""
+    words = [str(name).split() for name in names]
+    if max(len(" ".join(name)) for name in words) > width:
+        for end in (-1, 0):
+            while len(words) > 1 and all(len(w) > 1 and w[end] == words[0][end] for w in words):
+                words = [w[:-1] if end else w[1:] for w in words]
+    full, tail = [" ".join(name) for name in words], width // 3
+    cut = [x if len(x) <= width else f"{x[: width - tail - 1]}…{x[-tail:]}" for x in full]
+    alike = pd.Index(cut).duplicated(keep=False)
+    return [f"{x} ({i + 1})" if alike[i] and x != full[i] else x for i, x in enumerate(cut)]
+
+
+def _some(names: Sequence[str]) -> str:
+    """List as many names as fit on a line, and count the rest."""
+    shown = int((np.cumsum([len(name) + 2 for name in names]) <= 56).sum())
+    return ", ".join(names[:shown]) + f" and {len(names) - shown} more" * (len(names) > shown)
+
+
+def _group_ticks(groups: Iterable[object], side: str) -> dict[str, Any]:
+    names = _short(groups, 16)
+    slant = {"rotation": 45, "ha": side, "rotation_mode": "anchor"}
+    crowded = max(map(len, names)) * len(names) > 40 or max(map(len, names)) > 6
+    return {"labels": names, "parse_math": False, "fontsize": "small"} | (slant if crowded else {})
 
 
 def _style(k: int) -> dict[str, Any]:
     return {"color": COLOURS[k % len(COLOURS)], "marker": _MARKERS[k % len(_MARKERS)]}
 
 
-def _plain_legend(ax: Axes, handles: Sequence[Any], **options: Any) -> None:
+def _plain_legend(ax: Axes | Figure, handles: Sequence[Any], **options: Any) -> None:
     """Add a legend that takes no label for TeX, and hides none that starts with an underscore."""
     legend = ax.legend(handles, ["-"] * len(handles), **options)
     for text, handle in zip(legend.get_texts(), handles, strict=True):
