@@ -60,10 +60,11 @@ def say(message: object, *_: object) -> None:
 warnings.showwarning = say
 table = ss.read_series(PATH, **OPTIONS)
 if isinstance(table.index, pd.DatetimeIndex):
-    table = table.loc[SPAN[0] : SPAN[1]]
+    rows, table = len(table), table.loc[SPAN[0] : SPAN[1]]
     if table.empty:
         raise ValueError(f"The file has no date in {SPAN}. Change SPAN.")
     say(f"SPAN keeps {table.index[0].date()} to {table.index[-1].date()}.")
+    say(f"It leaves out {rows - len(table)} of the file's rows.")
 else:
     say("The file has no dates, so SPAN is not used.")
 say(f"There are {table.shape[1]} series and {len(table)} rows. The first few:")
@@ -252,7 +253,7 @@ pd.concat(rules, axis=1, sort=True)
 #
 # The first picture shows the dissimilarity of every pair, ordered by cluster. Dark means alike.
 # Distinct groups make dark squares on the diagonal, with sharp edges and light all round. A continuum
-# makes one dark band that runs through the borders.
+# tends to make one dark band that runs through the borders.
 
 # %% mystnb={"image": {"alt": "The dissimilarity matrix ordered by cluster. In the example the Danish krone is far from all others, and the large third cluster is a dark square that fades into the second."}}
 plots.dissimilarity_matrix(d, clusters)
@@ -435,7 +436,8 @@ if IS_EXAMPLE:
 
 # %% [markdown]
 # **In the example** the algorithm is fooled, and so is the test of stability. There are no groups
-# here, yet the clusters come back far more often than luck allows.
+# here, yet the clusters come back far more often than luck allows. The eye can be fooled too: a few
+# dozen draws from a bell curve often clump into dark squares.
 #
 # What a continuum lacks is gaps. The *silhouette* measures them. If a series is at a mean
 # dissimilarity $a$ from its own cluster and $b$ from the nearest other, its silhouette is
