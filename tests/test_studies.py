@@ -1,5 +1,6 @@
 import itertools
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -54,3 +55,23 @@ def test_each_drawn_path_has_the_parameter_of_its_label():
     paths, truth = studies.draw("ar1", 10_000, per_group=2, rng=0)
     lag_one = [np.corrcoef(path[1:], path[:-1])[0, 1] for path in paths]
     assert lag_one == pytest.approx(np.array(studies.PARAMETERS["ar1"])[truth], abs=0.05)
+
+
+def test_a_dask_cluster_gives_the_same_numbers():
+    distributed = pytest.importorskip("distributed")
+
+    def trial(rng):
+        on_dask = distributed.worker.thread_state.__dict__.get("execution_state") is not None
+        return {"value": ss.fgn(0.7, 8, rng=rng), "on dask": on_dask}
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(n_workers=2, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options) as cluster,
+        distributed.Client(cluster),
+        joblib.parallel_config("dask"),
+    ):
+        shared = studies.monte_carlo(trial, 9, rng=3)
+    alone = studies.monte_carlo(trial, 9, rng=3, n_jobs=1)
+    assert shared["on dask"].all()
+    assert not alone["on dask"].any()
+    assert (shared["value"] == alone["value"]).all()
