@@ -1,25 +1,46 @@
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
-export PATH := $(BIN):$(PATH)
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 READY := .venv/.ready
+# Two chapters run at once, each with its own workers, so BLAS threads would only get in the way.
+ALONE := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: book test lab data env clean
+.PHONY: book test lab data lint proofread coursework bench env clean
 
 book: $(READY)
-	$(BIN)/jupyter-book build . --all -W --keep-going
+	$(ALONE) $(BIN)/jupyter-book build . --all -W --keep-going
 
+# `make test SEED=1` runs every chapter under that seed.
 test: $(READY)
-	$(BIN)/pytest -q
-	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -q $(shell find tests -name 'test_kernels.py')
-	rm -rf _build/nbval && mkdir -p _build/nbval && cp notebooks/*.py _build/nbval
-	$(BIN)/jupytext --quiet --to ipynb _build/nbval/*.py && rm _build/nbval/*.py
-	TQDM_DISABLE=1 $(BIN)/pytest -q --nbval-lax --nbval-current-env _build/nbval
+	$(ALONE) $(BIN)/pytest -q -n 2
+	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -q -n 2 $(shell find tests -name 'test_kernels.py')
+	rm -rf _build/nbval
+	$(BIN)/python tools/chapters.py _build/nbval $(if $(SEED),--seed $(SEED))
+	$(ALONE) TQDM_DISABLE=1 $(BIN)/pytest -q -n 2 --dist loadfile --nbval-lax --nbval-current-env _build/nbval
 
 lab: .venv/.lab
 	$(BIN)/jupyter lab notebooks
 
 data: $(READY)
 	$(BIN)/python -m selfsim.equity download
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format CITATION.cff
+
+proofread: book
+	$(BIN)/python tools/proofread.py _build/html
+
+coursework: $(READY)
+	$(BIN)/python tools/chapters.py _build/coursework --coursework
+
+bench: .venv/.bench
+	for script in speed scale accuracy_clustering accuracy_counting; do \
+		$(BIN)/python tests/benchmarks/$$script.py && echo || exit; \
+	done
 
 env: $(READY)
 
@@ -33,9 +54,13 @@ $(READY): requirements.txt pyproject.toml lib/selfsim/covariance/_lanes.py
 	find lib -name '*.nb[ic]' -delete
 	touch $@
 
-# The setting makes a double click open a chapter as a notebook, not as text.
+# The settings make a double click open a chapter as a running notebook, not as text.
 .venv/.lab: $(READY) requirements-lab.txt
 	$(BIN)/python -m pip install --quiet -r requirements.txt -r requirements-lab.txt
 	mkdir -p .venv/share/jupyter/lab/settings
 	cp tools/lab_settings.json .venv/share/jupyter/lab/settings/overrides.json
+	touch $@
+
+.venv/.bench: $(READY)
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e '.[bench]'
 	touch $@
