@@ -66,7 +66,9 @@ def test_a_dask_cluster_gives_the_same_numbers():
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with (
-        distributed.LocalCluster(n_workers=2, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options) as cluster,
+        distributed.LocalCluster(
+            n_workers=2, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options
+        ) as cluster,
         distributed.Client(cluster),
         joblib.parallel_config("dask"),
     ):

@@ -58,7 +58,9 @@ def execute(app: Sphinx) -> None:
         runs = {source: pool.submit(run, source) for source in stale}
     for source, result in runs.items():
         if not result.exception():
-            cache.cache_notebook_bundle(CacheBundleIn(stale[source], str(source)), check_validity=False, overwrite=True)
+            cache.cache_notebook_bundle(
+                CacheBundleIn(stale[source], str(source)), check_validity=False, overwrite=True
+            )
     for result in runs.values():
         result.result()
     log.info(f"Executed {len(stale)} chapters in {time.perf_counter() - began:.0f} s")
@@ -68,7 +70,8 @@ def offer_downloads(app: Sphinx, doctree: nodes.document) -> None:
     folder, _, name = app.env.docname.partition("/")
     if folder == "notebooks":
         links = (
-            f'<p class="downloads">Download this chapter <a download href="{name}.ipynb">as a notebook</a>, '
+            f'<p class="downloads">Download this chapter '
+            f'<a download href="{name}.ipynb">as a notebook</a>, '
             f'or <a download href="coursework/{name}.ipynb">without its solutions</a>.</p>'
         )
         next(doctree.findall(nodes.section)).insert(1, nodes.raw("", links, format="html"))

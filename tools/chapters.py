@@ -35,8 +35,15 @@ def coursework(source: Path) -> NotebookNode:
     for answer, group in groupby(notebook.cells, lambda cell: tagged(cell, "solution", "check")):
         run = list(group)
         if answer:
-            new = new_code_cell if any(cell.cell_type == "code" for cell in run) else new_markdown_cell
-            run = [new(metadata={"tags": ["answer"]}), *(c for c in run if not tagged(c, "solution"))]
+            new = (
+                new_code_cell
+                if any(cell.cell_type == "code" for cell in run)
+                else new_markdown_cell
+            )
+            run = [
+                new(metadata={"tags": ["answer"]}),
+                *(c for c in run if not tagged(c, "solution")),
+            ]
         cells += run
     notebook.cells = cells
     return notebook

@@ -13,8 +13,12 @@ from urllib.request import url2pathname
 from playwright.sync_api import Page, sync_playwright
 
 PHONE = {"width": 375, "height": 700}
-MARKUP = re.compile(r":::|```|\{[a-z:-]+\}|\$\S[^$\n]*\$|\$\$|\]\(\S+\)|\*\*\w|\\[a-zA-Z]{2,}|\(\S+\)=|:[a-z]+:`|\?\?\?")
-LITTER = re.compile(r"\w+Warning\b|\d%\||\bit/s\]|Traceback|<matplotlib\.|<Axes|<Figure size|^Text\(", re.MULTILINE)
+MARKUP = re.compile(
+    r":::|```|\{[a-z:-]+\}|\$\S[^$\n]*\$|\$\$|\]\(\S+\)|\*\*\w|\\[a-zA-Z]{2,}|\(\S+\)=|:[a-z]+:`|\?\?\?"
+)
+LITTER = re.compile(
+    r"\w+Warning\b|\d%\||\bit/s\]|Traceback|<matplotlib\.|<Axes|<Figure size|^Text\(", re.MULTILINE
+)
 FACTS = """() => {
     const all = query => [...document.querySelectorAll(query)];
     const prose = document.querySelector("article").cloneNode(true);
@@ -45,7 +49,9 @@ def anchors(path: Path) -> set[str]:
 
 def faults(page: Page, path: Path) -> Iterator[str]:
     outside: list[str] = []
-    page.route(re.compile("^https?:"), lambda route: (outside.append(route.request.url), route.abort()))
+    page.route(
+        re.compile("^https?:"), lambda route: (outside.append(route.request.url), route.abort())
+    )
     page.goto(path.as_uri())
     page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
     facts = page.evaluate(FACTS)
@@ -59,14 +65,20 @@ def faults(page: Page, path: Path) -> Iterator[str]:
     yield from (f"image without alt text: {source}" for source in facts["unnamed"])
     for link in map(urlsplit, sorted(set(facts["links"]))):
         target = Path(url2pathname(link.path))
-        if link.scheme == "file" and not (target.is_file() and (not link.fragment or unquote(link.fragment) in anchors(target))):
+        if link.scheme == "file" and not (
+            target.is_file() and (not link.fragment or unquote(link.fragment) in anchors(target))
+        ):
             yield f"broken link: {target.name}#{link.fragment}"
     if facts["width"] > PHONE["width"]:
         yield f"wider than a phone: {facts['width']} pixels"
 
 
 def proofread(site: Path) -> list[str]:
-    pages = [p for p in sorted(site.resolve().rglob("*.html")) if "<article" in p.read_text(encoding="utf-8")]
+    pages = [
+        p
+        for p in sorted(site.resolve().rglob("*.html"))
+        if "<article" in p.read_text(encoding="utf-8")
+    ]
     pages = [p for p in pages if not p.relative_to(site.resolve()).parts[0].startswith("_")]
     if not pages:
         sys.exit(f"There are no pages in {site}. Run `make book`.")

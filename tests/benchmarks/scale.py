@@ -40,7 +40,9 @@ LONG = {
 
 def start(code: str, **environment: str) -> subprocess.Popen:
     command, env = [sys.executable, "-c", PRELUDE + code], os.environ | environment
-    return subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command, env=env, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
 
 
 def run(code: str, result: str, **environment: str) -> list[float]:
@@ -55,15 +57,21 @@ def main() -> None:
     for name, (job, make, sizes) in JOBS.items():
         for rows, n in sizes:
             code = f"x = {make}(6, 2000); {job}; x = {make}({rows}, {n})"
-            seconds, peak = run(code, f"[min(timed(lambda: {job}, {3 if rows * n < 10**6 else 1})), peak()]")
+            seconds, peak = run(
+                code, f"[min(timed(lambda: {job}, {3 if rows * n < 10**6 else 1})), peak()]"
+            )
             print(f"| {name} | {rows:,} × {n:,} | {seconds:.3g} | {peak:.0f} |", flush=True)
 
     print("\n| Situation | Seconds |\n|---|---|")
-    small = "timed(lambda x=noise(50, 250): ss.cluster_offline(ss.pairwise_dissimilarity(x), 5), {})"
+    small = (
+        "timed(lambda x=noise(50, 250): ss.cluster_offline(ss.pairwise_dissimilarity(x), 5), {})"
+    )
     with tempfile.TemporaryDirectory() as cache:
         for state in ("without", "with"):
             (seconds,) = run("", small.format(1), NUMBA_CACHE_DIR=cache)
-            print(f"| First clustering in a process, {state} compiled kernels cached | {seconds:.2g} |")
+            print(
+                f"| First clustering in a process, {state} compiled kernels cached | {seconds:.2g} |"
+            )
     for load in (0, os.cpu_count() or 1):
         others = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(load)]
         try:
@@ -71,7 +79,9 @@ def main() -> None:
         finally:
             for other in others:
                 other.kill()
-        print(f"| 50 paths of 250 beside {load} busy processes: median, worst | {times[150]:.2g}, {times[-1]:.2g} |")
+        print(
+            f"| 50 paths of 250 beside {load} busy processes: median, worst | {times[150]:.2g}, {times[-1]:.2g} |"
+        )
     for name, job in LONG.items():
         process = start(f"print(flush=True)\ntry: {job}\nfinally: print(flush=True)")
         process.stdout.readline()

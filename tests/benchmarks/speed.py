@@ -40,7 +40,10 @@ def main() -> None:
     rng = np.random.default_rng(0)
     print("| Job | Baseline | Seconds | Ratio | Target |\n|---|---|---|---|---|")
 
-    x, transforms = rng.standard_normal((1000, 1000)), ["identity", "log-star", "log-abs", "log-corr"]
+    x, transforms = (
+        rng.standard_normal((1000, 1000)),
+        ["identity", "log-star", "log-abs", "log-corr"],
+    )
     jobs = [lambda t=t: ss.pairwise_dissimilarity(x, ss.Measure("raw", t)) for t in transforms]
     plain, *logs, euclid = race(*jobs, lambda: pdist(x), rounds=3)
     row("Dissimilarities, 1000 paths of 1000", "`pdist` × 56", [plain, 56 * euclid], 7, True)
@@ -52,7 +55,9 @@ def main() -> None:
     errors, times = [], []
     dtw.fit(draws[0][0][:6, :20])
     for paths, truth in draws:
-        times.append([race(lambda p=paths, m=m: m.fit(p), rounds=r)[0] for m, r in [(ours, 20), (dtw, 1)]])
+        times.append(
+            [race(lambda p=paths, m=m: m.fit(p), rounds=r)[0] for m, r in [(ours, 20), (dtw, 1)]]
+        )
         errors.append([ss.misclassification_rate(truth, m.labels_) for m in (ours, dtw)])
     a, b = np.mean(errors, axis=0)
     job = f"50 AR(1) paths of 250 to labels (errs on {a:.2f})"
@@ -76,7 +81,10 @@ def main() -> None:
     row("`fgn`, 200 paths of 2¹⁴", "2¹⁵ normals a path", [noise, normals], 2, False)
     row("The same", "the package `fbm`", [noise, 200 * one], None, True)
 
-    x, model = studies.draw("ar1", 250, per_group=20_000, rng=rng)[0], ss.LikelihoodClustering(5, random_state=0)
+    x, model = (
+        studies.draw("ar1", 250, per_group=20_000, rng=rng)[0],
+        ss.LikelihoodClustering(5, random_state=0),
+    )
     times = race(lambda: model.fit(x), lambda: model.fit(x[:10_000]), rounds=3)
     row("`LikelihoodClustering`, 100,000 paths of 250", "10,000 paths", times, 12, False)
 

@@ -18,7 +18,9 @@ def names(cells):
     scopes = [top]
     for scope in scopes:
         scopes += scope.get_children()
-    read = {s.get_name() for t in scopes for s in t.get_symbols() if s.is_referenced() and s.is_global()}
+    read = {
+        s.get_name() for t in scopes for s in t.get_symbols() if s.is_referenced() and s.is_global()
+    }
     return {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}, read
 
 
@@ -42,7 +44,9 @@ def test_no_solution_leaks(source):
     public = [cell.source for cell in cells if not tagged(cell, "solution")]
     assert [cell.source for cell in student if not tagged(cell, "answer")] == public
     assert not re.search(r"\{solution|\"solution\"", json.dumps(student))
-    assert [cell.source for cell in student if tagged(cell, "answer")] == [""] * (len(parts(source)) - 1)
+    assert [cell.source for cell in student if tagged(cell, "answer")] == [""] * (
+        len(parts(source)) - 1
+    )
 
 
 def test_a_check_needs_its_own_answer_and_nothing_else_needs_any(source):
@@ -62,6 +66,8 @@ def test_a_check_needs_its_own_answer_and_nothing_else_needs_any(source):
             assert answers, "the check would pass, or fail for good, on the empty answer"
             assert not used & solution & known, "the solution redefines what the check reads"
             task = " ".join(cell.source for cell in given)
-            assert all(re.search(rf"`{name}\b", task) for name in answers), f"the task must name {answers}"
+            assert all(re.search(rf"`{name}\b", task) for name in answers), (
+                f"the task must name {answers}"
+            )
             assert any("assert" in cell.source for cell in checks)
         hidden |= (solution | own) - known
