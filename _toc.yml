@@ -27,7 +27,13 @@ parts:
     chapters:
       - file: notebooks/13_unknown_number
       - file: notebooks/14_any_mixing
+      - file: notebooks/15_your_data
   - caption: Reference
     chapters:
+      - file: book/claims
       - file: book/notation
+      - file: book/api
+      - file: book/performance
+      - file: book/teaching
+      - file: book/contributing
       - file: book/bibliography

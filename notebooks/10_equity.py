@@ -27,6 +27,7 @@ plots.use_style()
 pd.set_option("display.precision", 2, "display.max_colwidth", None)
 
 # %% [markdown]
+# (sec-equity-data)=
 # ## The data
 #
 # The paper uses MSCI's indexes, which are proprietary. We use the value-weighted dollar returns of
@@ -81,6 +82,7 @@ axes[1].legend()
 plt.show()
 
 # %% [markdown]
+# (sec-equity-tables)=
 # ## The paper's table, and ours
 #
 # The paper clusters into two groups and compares them with development, then into four and compares
@@ -144,6 +146,7 @@ pd.DataFrame(
 # eleventh, Thailand, is in its table. Our clusters are quite unlike the paper's: a small one that is
 # mostly developed, and a large one with everybody else.
 #
+# (sec-equity-chance)=
 # ## What would chance score?
 #
 # Two rates can be compared only if they would be equal by luck, and these would not be. The rate takes
