@@ -174,6 +174,10 @@ def test_spellings_of_a_number(cell, value, file):
         ("Date,a\n13/01/68,1\n13/01/70,2\n", {}, {"a": [2, 1]}, "read as 2068"),
         ("t,id,v,w\n2,a,1,0\n1,a,2,0\n1,b,3,0\n2,b,4,0\n", {"values": "v"}, {"a": [2, 1], "b": [3, 4]}, ""),
         ("a\n1.5\nerr\n2.5\n3.5\n", {"missing": "err"}, {"a": [1.5, np.nan, 2.5, 3.5]}, ""),
+        ("# a remark\n1,2.5\n2,3.5\n3,4.5\n", {}, {"column 1": [1, 2, 3], "column 2": [2.5, 3.5, 4.5]}, "remark"),
+        ("Price,Close,Close\nTicker,a,b\nDate,,\n44255,1,2\n44227,3,4\n", {}, {"a": [3, 1], "b": [4, 2]}, "count of days"),
+        ("id,v\na,1.5\na,2.5\nb,3.5\nb,4.5\n", {}, {"a": [1.5, 2.5], "b": [3.5, 4.5]}, "as long"),
+        ("Date,a\n\n2021-01-04,1\n\n2021-01-05,2\n\n2021-01-06,\n", {}, {"a": [1, 2, np.nan]}, ""),
         ("Date,Россия,Украина\n2021-01-04,1,2\n".encode("cp1251"), {}, {"Россия": [1], "Украина": [2]}, "cp1251"),
         ("Date,Łódź\n2021-01-04,1\n".encode("cp1250"), {"encoding": "cp1250"}, {"Łódź": [1]}, ""),
     ],
@@ -214,6 +218,12 @@ def test_layouts(text, options, expected, word, file):
 def test_what_is_broken_or_ambiguous_is_refused(text, message, file):
     with pytest.raises(ValueError, match=message):
         read(file(text))
+
+
+@pytest.mark.parametrize("option", [{"names": "Date"}, {"values": "Chile"}, {"dayfirst": "no"}])
+def test_a_bad_option_is_named(option):
+    with pytest.raises((ValueError, TypeError), match=next(iter(option))):
+        ss.read_series(INPUTS / "clean.csv", **option)
 
 
 def test_the_table_is_found_after_long_titles_or_a_long_header(file):

@@ -37,12 +37,18 @@ def find_table(rows: list[Row], header: int | None, spaced: bool, blank: frozens
         rows = kept = turned[0]
         column, header = 0, None
     heads, body, end = _first_table(_blocks(kept, column, header, blank), column, header)
-    if header is None and not heads:
-        heads = _hidden_header(rows, body, column)
-        body = body[1:] if heads == body[:1] else body
-    heads = [row for row in heads if header in (None, row.line)]
-    heads = [_uncomment(row, spaced) if row.line in comments else row for row in heads]
+    if header is not None:
+        heads = [_uncomment(row, spaced) for row in heads if row.line == header]
+    elif not heads and column is None and _numbered(body):
+        warn(f"Line {body[0].line} was taken for the series' names. If it is data, set header=0.")
+        heads, body = body[:1], body[1:]
+    elif not heads:  # NumPy writes the names in a comment
+        last = [row for row in rows if row.line in comments and row.line < body[0].line][-1:]
+        heads = [_uncomment(row, spaced) for row in last]
+        heads = [row for row in heads if len(row.cells) == len(body[0].cells)]
     names, used = _names(heads, body, column)
+    if used and heads[-1].filled == 1 and DATE_WORD.fullmatch(heads[-1].at(0)):
+        names[0] = heads[-1].at(0)  # pandas and yfinance give the dates' name a row of its own
     names = [str(float(name)) if FROM_WORKBOOK.fullmatch(name) else name for name in names]
     _check_body(body, names, column, spaced)
     taken = {row.line for row in used + body}
@@ -142,7 +148,8 @@ def _first_table(
             break
         _refuse_broken(new, column, inside=bool(run))
         body += run
-    if column is not None and body[1:] and body[-1].filled == 1 < body[-1].line - body[-2].line:
+    steps = [b.line - a.line for a, b in pairwise(body[-3:])]
+    if column is not None and body[-1].filled == 1 and steps[1:] > steps[:1]:
         body.pop()  # a date on its own, set off as a footer
     return above, body, end
 
@@ -177,22 +184,17 @@ def _refuse_broken(rows: list[Row], column: int | None, inside: bool) -> None:
             )
 
 
-def _hidden_header(rows: list[Row], body: list[Row], column: int | None) -> list[Row]:
-    """Find names in a comment, as NumPy writes them, or in a first row of whole numbers."""
+def _numbered(body: list[Row]) -> bool:
+    """Tell whether the first row is whole numbers above decimals, or the 0, 1, 2 of pandas."""
     first = [cell for cell in body[0].cells if cell]
     whole = all(map(str.isdigit, first)) and len(set(first)) == len(first) and len(body) > 2
     counted = len(first) > 2 and first == [str(k) for k in range(len(first))]
-    decimals_below = not any(row.cells[-1].isdigit() for row in body[1:20])
-    if column is None and whole and (counted or decimals_below):
-        warn(f"Line {body[0].line} was taken for the series' names. If it is data, set header=0.")
-        return body[:1]
-    comment = [row for row in rows if row.line == body[0].line - 1]
-    return [r for r in comment if len(r.cells) - (r.at(0) == "#") - len(body[0].cells) in (0, -1)]
+    return whole and (counted or not any(row.cells[-1].isdigit() for row in body[1:20]))
 
 
 def _uncomment(row: Row, spaced: bool) -> Row:
     first = row.at(0).lstrip("# ")
-    return Row(row.line, [first] * bool(first or not spaced) + row.cells[1:])
+    return Row(row.line, ([first] if first or not spaced else []) + row.cells[1:])
 
 
 def _names(heads: list[Row], body: list[Row], column: int | None) -> tuple[list[str], list[Row]]:

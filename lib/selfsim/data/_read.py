@@ -78,6 +78,8 @@ def read_series(
     """
     if decimal is not None:
         _checks.choice("decimal", decimal, (".", ","))
+    if dayfirst not in (None, True, False):
+        raise TypeError(f"dayfirst must be True or False, not {dayfirst!r}.")
     if separator is not None and len(separator) != 1:
         raise ValueError(f"separator must be one character, not {separator!r}.")
     if header is not None:
@@ -150,10 +152,11 @@ def _sort_columns(
     table: Table, names: str | None, values: str | None, blank: frozenset[str]
 ) -> tuple[list[int], list[int]]:
     """Return the columns of text, with that of `names` first, and those of numbers."""
-    for option, name in {"names": names, "values": values}.items():
-        if name is not None and name not in table.names:
-            raise ValueError(f"{option}={name!r} is none of the columns {table.names[:20]}.")
     dated = table.dated_by
+    others = [name for k, name in enumerate(table.names) if k != dated]
+    for option, name in {"names": names, "values": values}.items():
+        if name is not None and name not in others:
+            raise ValueError(f"{option}={name!r} is none of the columns {others[:20]}.")
     texts: list[int] = []
     numeric: list[int] = []
     for k, (name, cells) in enumerate(zip(table.names, table.columns, strict=True)):
@@ -166,8 +169,9 @@ def _sort_columns(
             texts.insert(0, k)
         elif not any(map(is_number, cells)) and any(cell.lower() not in blank for cell in cells):
             texts.append(k)
-        elif k == 0 and not name and any(table.names) and all(map(str.isdigit, cells)):
-            if np.any(np.diff(np.array(cells, float)) != 1):  # the row labels of R and pandas
+        elif k == 0 and not name and any(table.names) and all(map(str.isdecimal, cells)):
+            start = int(cells[0] != "0")  # pandas counts rows from 0, and R from 1
+            if cells != [str(start + row) for row in range(len(cells))]:
                 warn("The first column has no name, and was left out as row labels.")
         elif values in (None, name) or (dated is None and _COUNTER.fullmatch(name)):
             numeric.append(k)
@@ -228,11 +232,11 @@ def _blank_codes(numbers: Floats, table: Table, given: set[str]) -> None:
         warn(f"{usual:g} was read as a number. If it means no data, set missing={usual:g}.")
 
 
-def _count_time(frame: pd.DataFrame, table: Table, texts: list[int], long: bool) -> pd.DataFrame:
+def _count_time(frame: pd.DataFrame, table: Table, texts: list[int], named: bool) -> pd.DataFrame:
     """Index an undated table by a first column such as "t", or by the place in each series."""
     name, time = frame.columns[0], frame.iloc[:, 0]
     labels = table.columns[texts[0]] if texts else []
-    long = long or 0 < 2 * len(set(labels)) <= len(frame)
+    long = named or 0 < 2 * len(set(labels)) <= len(frame)
     unnamed = name == "column 1" and any(table.names)
     if frame.shape[1] > 1 and (unnamed or _COUNTER.fullmatch(name)):
         one_way = time.is_monotonic_increasing or time.is_monotonic_decreasing
@@ -243,6 +247,8 @@ def _count_time(frame: pd.DataFrame, table: Table, texts: list[int], long: bool)
                 frame.index = pd.to_datetime(frame.index, unit="D", origin="1899-12-30").round("s")
             return frame
         warn(f"Column {name!r} has gaps or is not in order, so it was read as a series, not time.")
+    if long and not named:
+        warn(f"The table was read as long, with the series' names in column {texts[0] + 1}.")
     return frame.set_axis(frame.groupby(np.array(labels)).cumcount()) if long else frame
 
 
