@@ -9,7 +9,8 @@ import tempfile
 import time
 
 PRELUDE = """
-import json, resource, sys, time, numpy as np, selfsim as ss
+import json, resource, signal, sys, time, numpy as np, selfsim as ss
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
 rng = np.random.default_rng(0)
 noise = lambda rows, n: rng.standard_normal((rows, n))
 ragged = lambda rows, n: [rng.standard_normal(n + k) for k in range(rows)]
@@ -32,7 +33,7 @@ JOBS = {
     "`count_exponents`": ("ss.count_exponents(x, rng=0)", "walks", [(6, 65_536), (60, 65_536), (6, 655_360)]),
 }  # fmt: skip
 LONG = {
-    "dissimilarities": "ss.pairwise_dissimilarity(noise(5000, 2000))",
+    "dissimilarities": "ss.pairwise_dissimilarity(noise(3000, 1000))",
     "a Monte Carlo study": "ss.studies.monte_carlo(lambda rng: ss.fgn(0.7, 10**5).sum(), 10**5)",
     "a bootstrap": "ss.count_exponents(walks(40, 2**16), n_resamples=20_000)",
 }
