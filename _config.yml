@@ -28,10 +28,12 @@ sphinx:
     nb_merge_streams: true
     myst_heading_anchors: 3
     napoleon_use_ivar: true
+    strip_signature_backslash: true
     napoleon_use_rtype: false
     autodoc_typehints: none
     default_role: code
     html_domain_indices: false
+    html_use_index: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
     # The default doubles the search box and kills the menu on a phone.

@@ -49,7 +49,9 @@ def execute(app: Sphinx) -> None:
     def run(source: Path) -> None:
         start = time.perf_counter()
         try:
-            NotebookClient(stale[source], timeout=app.config.nb_execution_timeout).execute()
+            # Recorded timings would change the notebook's hash, and Sphinx would run it again.
+            timeout = app.config.nb_execution_timeout
+            NotebookClient(stale[source], timeout=timeout, record_timing=False).execute()
         except Exception as error:
             raise RuntimeError(f"{source.name} failed: {error}") from None
         log.info(f"Executed {source.name} in {time.perf_counter() - start:.0f} s")

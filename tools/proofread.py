@@ -14,7 +14,7 @@ from playwright.sync_api import Page, sync_playwright
 
 PHONE = {"width": 375, "height": 700}
 MARKUP = re.compile(
-    r":::|```|\{[a-z:-]+\}|\$\S[^$\n]*\$|\$\$|\]\(\S+\)|\*\*\w|\\[a-zA-Z]{2,}|\(\S+\)=|:[a-z]+:`|\?\?\?"
+    r":::|```|\{[a-z:-]+\}|\$\S[^$\n]*\$|\$\$|\]\(\S+\)|\*\*\w[^*\n]*\*\*|\\[a-zA-Z]{2,}|\(\S+\)=|:[a-z]+:`|\?\?\?"
 )
 LITTER = re.compile(
     r"\w+Warning\b|\d%\||\bit/s\]|Traceback|<matplotlib\.|<Axes|<Figure size|^Text\(", re.MULTILINE

@@ -1,7 +1,7 @@
 """Cluster time series by their covariance structure, and count their scaling exponents.
 
-Docstrings cite the papers by letter, as the book does: S and L are Peng, Rao and Zhao on
-stationary and on locally self-similar processes, and C is Lucas, Abry, Wendt and Didier.
+Docstrings cite the papers by letter: S and L are Peng, Rao and Zhao (2018a, 2018b) on
+stationary and on locally self-similar processes, and C is Lucas et al. (2022).
 """
 
 from typing import TYPE_CHECKING

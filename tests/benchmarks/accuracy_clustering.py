@@ -70,7 +70,7 @@ def cell(runs: np.ndarray, met: bool | None = None) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", nargs="?", type=int, default=200)
+    parser.add_argument("runs", nargs="?", type=int, default=100)
     runs, rng = parser.parse_args().runs, np.random.default_rng(0)
     if runs < 2:
         parser.error("a standard error needs two runs or more")

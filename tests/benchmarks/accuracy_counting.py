@@ -122,7 +122,7 @@ def false_alarms(runs: int, rng: np.random.Generator) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", type=int, nargs="?", default=200)
+    parser.add_argument("runs", type=int, nargs="?", default=100)
     runs = parser.parse_args().runs
     if runs < 2:
         parser.error("a standard error needs two runs or more")

@@ -42,13 +42,17 @@ class LikelihoodClustering(ClusterMixin, BaseEstimator):
         Each series' cluster, numbered from 0 in order of first appearance.
     named_labels_ : pandas.Series
         The same, indexed by the series' names.
-    n_clusters_, order_, n_blocks_ : int
-        The size of the model.
-    weights_ : ndarray of shape (n_clusters_,)
+    n_clusters_ : int
+        The number κ of clusters.
+    order_ : int
+        The order p of the autoregressions.
+    n_blocks_ : int
+        The number B of blocks of time.
+    weights_ : ndarray of shape (κ,)
         Each cluster's share of the series.
-    coefficients_ : ndarray of shape (n_clusters_, n_blocks_, order_)
+    coefficients_ : ndarray of shape (κ, B, p)
         Of the autoregressions, from lag 1.
-    variances_ : ndarray of shape (n_clusters_, n_blocks_)
+    variances_ : ndarray of shape (κ, B)
         Of their innovations.
     bic_ : float
         Lower is better, on the same data.
@@ -102,7 +106,7 @@ class LikelihoodClustering(ClusterMixin, BaseEstimator):
         return self
 
     def predict_proba(self, paths: Any) -> Floats:
-        """Return each path's probability of each cluster, of shape (N, n_clusters_).
+        """Return each path's probability of each cluster, of shape (N, κ).
 
         Paths may have any length. A plain sequence starts where the fitted data did, and dated
         series are placed by their dates. The last block of time goes on for ever.
