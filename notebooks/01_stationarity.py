@@ -88,8 +88,9 @@ plt.show()
 # $Y_0$ has this mean and variance, as it does in `ss.ar1`.
 #
 # We shall use two small tools throughout. One is the time average of the definition. The other asks
-# whether a mean over independent paths is within five standard errors of what theory says. A true
-# claim almost never fails that test.
+# whether a mean over independent paths is within five standard errors of what theory says. (The
+# *standard error* of a mean of independent values is their standard deviation over the square root of
+# their number.) A true claim almost never fails that test.
 
 
 # %%
@@ -169,8 +170,9 @@ plt.show()
 # (sec-cosine-noise)=
 # ## A white noise that never forgets
 #
-# A *white noise* is a process with mean 0, variance 1 and no correlation between different times.
-# Uncorrelated is much less than independent, as this example shows.
+# A *white noise* is a process with mean 0, variance 1 and no correlation between different times. (We
+# keep the name after a change of level or scale.) Uncorrelated is much less than independent, as this
+# example shows.
 #
 # :::{prf:example} Cosine noise
 # :label: exm-cosine-noise
@@ -668,10 +670,11 @@ assert abs(b_estimate - hidden) < 8 / np.sqrt(len(mystery))
 # :::{solution-start} ex-break-rotation
 # :class: dropdown
 # :::
-# With $\alpha = 1/3$ the point visits only three places. One or two of them lie in the upper half, depending on the start,
-# so the time average is $1/3$ or $2/3$. The process is still stationary, but not ergodic. Any odd denominator fails in
-# this way. With an even one, such as $0.31 = 31/100$, every path is a shift of one periodic pattern. So every path has
-# the same time averages, and the process is ergodic after all.
+# With $\alpha = 1/3$ the point visits only three places. One or two of them lie in the upper half,
+# depending on the start, so the time average is $1/3$ or $2/3$. The process is still stationary, but
+# not ergodic. Any odd denominator fails in this way. With an even one, such as $0.31 = 31/100$, every
+# path is a shift of one periodic pattern. So every path has the same time averages, and the process
+# is ergodic after all. [The simulation studies](08_simulations.py) prove both cases, and try them.
 
 # %% tags=["solution"]
 bad_angle = 1 / 3

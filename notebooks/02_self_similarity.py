@@ -120,8 +120,10 @@ def products(x: np.ndarray) -> np.ndarray:
 
 # %% mystnb={"image": {"alt": "The covariance of iterated Brownian motion between time s and time t, for three values of s. Each measured curve has a cusp at t equal to s, and lies on the theorem's curve."}}
 times = np.arange(1.0, 13)
+# Column 0 is the starting point, B'(0) = 0.
 position = np.pad(rng.standard_normal((RUNS, 12)).cumsum(axis=1), ((0, 0), (1, 0)))
 gaps = np.diff(np.sort(position), prepend=position.min(axis=1, keepdims=True))
+# B at the sorted positions, then put back in order of time, then with B(0) = 0.
 in_order = np.cumsum(np.sqrt(gaps) * rng.standard_normal(gaps.shape), axis=1)
 values = np.take_along_axis(in_order, position.argsort().argsort(), axis=1)
 iterated = values[:, 1:] - values[:, :1]
@@ -312,9 +314,11 @@ columns = {"printed": printed, "corollary": autocovariance(0.8, r)}
 pd.DataFrame(columns | {"measured": measured.mean(axis=0)}).rename_axis("r")
 
 # %% [markdown]
-# At $r = 0$ this is a variance, and the printed one is negative. The right form is {eq}`eq-increment-covariance`, with its
-# factor $\sigma^2$. The paper uses (12) only to say that the covariance depends neither on the zoom nor on where the pair of
-# increments sits. That is true of the right form too, so its argument is unharmed.
+# At $r = 0$ this is a variance, and the printed one is negative. The right form is
+# {eq}`eq-increment-covariance`, with its factor $\sigma^2$. The paper uses (12) only to say that the
+# covariance depends neither on the zoom nor on where the pair of increments sits. That is true of the
+# right form too, so the misprint does no harm. ([The next chapter](03_local_self_similarity.py)
+# examines the rest of that argument.)
 #
 # (sec-power-law-tail)=
 # ## Long memory

@@ -80,9 +80,8 @@ plt.show()
 # :label: exa-fbm-tangent
 # By stationary increments, $B_H(t + \tau u) - B_H(t)$ has the law of $B_H(\tau u)$, and by
 # self-similarity that is the law of $\tau^H B_H(u)$. No limit is needed. The same goes for any
-# self-similar process with strictly stationary increments. This is Example 1 of the first version.
-# Its Example 2 is the class of all processes whose tangents are fBm; there the divisor is misprinted
-# as $\tau^{-H(t)}$, which would make every limit 0.
+# self-similar process with strictly stationary increments. We checked this in
+# [the last chapter](02_self_similarity.py), with Examples 1 and 2 of the first version.
 # :::
 #
 # (sec-mbm)=
@@ -100,8 +99,8 @@ plt.show()
 # $$W(t) = c(H(t)) \int_{\mathbb R} \frac{e^{it\xi} - 1}{|\xi|^{H(t) + 1/2}} \, d\widetilde W(\xi),
 # \qquad c(H)^2 = \frac{\Gamma(2H + 1) \sin \pi H}{2\pi}.$$
 #
-# This *harmonizable* form is Example 3 of the first version. Equivalently, $W$ is the Gaussian process
-# with mean 0 and
+# Here $\Gamma$ is Euler's gamma function. This *harmonizable* form is Example 3 of the first version.
+# Equivalently, $W$ is the Gaussian process with mean 0 and
 #
 # $$\operatorname{Cov}(W(s), W(t)) = \frac{c(H(s)) \, c(H(t))}{2 \, c(\bar H)^2}
 # \left(s^{2\bar H} + t^{2\bar H} - |t - s|^{2\bar H}\right),$$
@@ -150,10 +149,10 @@ print(f"from the waves {integral:.6f}, from the formula {covariance[0, 2]:.6f}")
 #
 # :::{prf:theorem} The tangent of mBm is fBm
 # :label: thm-mbm-tangent
-# Suppose that $|H(s) - H(t)| \le C |s - t|^\beta$ for $s$ near $t$, with $\beta > H(t)$. Then the tangent of
-# mBm at $t > 0$ is the standard fBm of index $H(t)$. This is (61) of Peng, Rao and Zhao (2018b), whose
-# constant $C_{H(t)}$ is 1 for the covariance above. The paper omits the condition $\beta > H(t)$. Every
-# $H(\cdot)$ with a bounded derivative meets it, with $\beta = 1$.
+# Suppose that $|H(s) - H(t)| \le C |s - t|^\beta$ for $s$ near $t$, with $\beta > H(t)$. Then the
+# tangent of mBm at $t$ is the standard fBm of index $H(t)$. This is (61) of Peng, Rao and Zhao
+# (2018b), whose constant $C_{H(t)}$ is 1 for the covariance above. The paper omits the condition
+# $\beta > H(t)$. Every $H(\cdot)$ with a bounded derivative meets it, with $\beta = 1$.
 # :::
 #
 # *The idea of the proof.* Take the step from $t$ to $t + \tau$ in two moves. First move time and hold the
@@ -294,7 +293,7 @@ print("variances of successive increments:", spread.round(2))
 #
 # :::{prf:proposition} Tangents share their covariances
 # :label: prop-tangent-covariance
-# Let $Z$ be locally asymptotically self-similar with a constant $H$, and have covariance-stationary
+# Let $Z$ be locally asymptotically self-similar with a constant $H$, and have wide-sense stationary
 # increments. Suppose also that *the first two moments converge along with the laws*, as they do when
 # $Z$ is Gaussian. Then all its tangents have mean 0 and, for one constant $\sigma^2$, the covariance
 # $\frac{\sigma^2}{2}(u^{2H} + v^{2H} - |u - v|^{2H})$. This is Proposition 2 of Peng, Rao and Zhao
@@ -302,15 +301,15 @@ print("variances of successive increments:", spread.round(2))
 # :::
 #
 # *Proof.* The means and covariances of the zoomed process's increments do not depend on $t$, nor on a
-# shift of $u$. So neither do their limits. A tangent is then self-similar with covariance-stationary
+# shift of $u$. So neither do their limits. A tangent is then self-similar with wide-sense stationary
 # increments, and [the last chapter](02_self_similarity.py) gives its mean and covariance. $\square$
 #
 # The paper's proof applies that result to $Z$ itself, which need not be self-similar, and then passes
 # moments to the limit. The second step can fail, because rare large jumps carry variance but vanish
-# from the limit law. Let $Z$ be a Brownian motion that runs at the variance $v(t) = 1/2 + t$ per unit of
-# time, for $0 \le t \le 1$. Add independent jumps of $\pm 1$ at the rate $2 - v(t)$. Every increment of
-# length $\tau$ has the variance $2\tau$, so the increments are covariance stationary. But a short
-# window almost never holds a jump.
+# from the limit law. Let $Z$ be a Brownian motion that runs at the variance $v(t) = 1/2 + t$ per unit
+# of time, for $0 \le t \le 1$. Add independent jumps of $\pm 1$ at the rate $2 - v(t)$. Every
+# increment of length $\tau$ has the variance $2\tau$, so the increments are wide-sense stationary.
+# But a short window almost never holds a jump.
 
 # %%
 tau, count = 1e-3, 200 * RUNS
@@ -334,10 +333,11 @@ pd.DataFrame(moments, ["variance", "share with no jump", "their variance"]).T.ro
 #
 # :::{prf:assumption} Assumption A
 # :label: assumption-a
-# The processes are locally asymptotically self-similar, with a different $H(\cdot)$ for each group. The
-# increments $X$ of their tangents are *autocovariance ergodic*: they are covariance stationary, and at
-# each lag the time average of $X(u) X(u + k)$ tends to its expectation in mean square.
-# This is Assumption $(\mathcal A)$ of Peng, Rao and Zhao (2018b).
+# The processes are locally asymptotically self-similar, with a different $H(\cdot)$ for each group.
+# The increments $X$ of their tangents are *autocovariance ergodic*: they are wide-sense stationary,
+# and at each lag $k$ the time average of $X(u) X(u + k)$ tends to its expectation *in mean square*,
+# that is, its mean squared error tends to 0. This is Assumption $(\mathcal A)$ of Peng, Rao and Zhao
+# (2018b).
 # :::
 #
 # It says that one path, seen closely enough, reveals the covariances of its tangent. For mBm the
@@ -361,9 +361,10 @@ plt.show()
 # :::{prf:remark} Integrals and sums
 # :label: rem-ergodic-sums
 # The paper defines the time average as an integral, in (13), and infers in (14) that the sum over
-# whole times converges too. For fGn both do, but one does not imply the other. With $U$ a uniform angle,
-# $X(u) = \sqrt2 \cos(2\pi u + U)$ satisfies (13). At whole times it is the constant $\sqrt2 \cos U$,
-# whose mean square stays random. Data are sums, so we read the assumption as one about sums.
+# whole times converges too. For fGn both do, but one does not imply the other. With $U$ a uniform
+# angle, $X(u) = \sqrt2 \cos(2\pi u + U)$ satisfies (13). At whole times it is the constant
+# $\sqrt2 \cos U$, so the time average of its square stays random. Data are sums, so we read the
+# assumption as one about sums.
 # :::
 #
 # (sec-mbm-simulation)=
@@ -371,8 +372,9 @@ plt.show()
 #
 # ### Exactly, by a Cholesky factor
 #
-# Write the covariance matrix at the times $1/n, \dots, 1$ as $A A^\top$, with $A$ lower triangular. If
-# $\varepsilon$ is a vector of independent standard normals, $A \varepsilon$ has exactly that covariance.
+# The increments are not stationary, so circulant embedding does not apply. But the Cholesky factor of
+# [the last chapter](02_self_similarity.py) works for any covariance. We use it at the times
+# $1/n, \dots, 1$.
 
 # %%
 n = 128
@@ -383,7 +385,7 @@ by_hand = np.linalg.cholesky(exact) @ np.random.default_rng(seed).standard_norma
 assert np.allclose(by_hand, ss.mbm(rising, n, rng=seed)[0])
 
 # %% [markdown]
-# That takes $n^3$ operations and $n^2$ numbers of memory, so it suits some thousands of points.
+# Its cost limits it to some thousands of points.
 #
 # ### Approximately, by the Wood-Chan method
 #
@@ -393,7 +395,7 @@ assert np.allclose(by_hand, ss.mbm(rising, n, rng=seed)[0])
 # interpolates linearly, on a grid with steps of 0.01; the paper's software may differ in such details.
 #
 # There are two sources of error. The first is the interpolation. To isolate it, we rerun the same
-# noise with the constant index $H(t)$, which needs none.
+# noise with the constant index $H(t)$, which needs no interpolation.
 
 
 # %%
@@ -487,10 +489,10 @@ refined.round(3)
 
 # %% [markdown]
 # The covariance error does not shrink at all, for a finer mesh does not lengthen the circle. So the
-# method converges to a slightly different process than (60). That process has the same tangents, and the
-# increments' variances do creep towards the true ones, slowly where $H$ is large. Use Wood-Chan
-# for long paths when local behaviour is what matters, and the Cholesky factor whenever you can
-# afford it. Our [study of mBm](09_clustering_mbm.py) uses the exact method, and checks the other.
+# method converges to a process other than (60). That process has the same tangents, and the
+# increments' variances do creep towards the true ones, slowly where $H$ is large. Use Wood-Chan for
+# long paths when local behaviour is what matters, and the Cholesky factor whenever you can afford it.
+# Our [study of mBm](09_clustering_mbm.py) uses the exact method, and checks the other.
 #
 # ## What we found
 #
@@ -514,10 +516,10 @@ refined.round(3)
 # :class: dropdown
 # :::
 # (a) The drift becomes $5\tau^{1-H} u$, which vanishes: the tangent is $B_H$. (b) Divide by
-# $\tau^{0.3}$. The smoother term is then of size $\tau^{0.5}$, so the tangent is $B_{0.3}$: up close, the
-# rougher part wins. (c) The chance of a jump in the window tends to 0, so the limit is 0 for any
-# index. That is degenerate. So, although the paper's introduction counts Lévy processes in its class,
-# not all of them belong.
+# $\tau^{0.3}$. The smoother term is then of size $\tau^{0.5}$, so the tangent is $B_{0.3}$: up close,
+# the rougher part wins. (c) The chance of a jump in the window tends to 0, so the limit is 0 for any
+# index. That is degenerate. So, although the paper's introduction counts Lévy processes (those with
+# independent, stationary increments) in its class, not all of them belong.
 #
 # :::{solution-end}
 # :::

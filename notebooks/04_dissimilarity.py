@@ -81,11 +81,11 @@ plt.show()
 #
 # By stationarity the bracket does not depend on $l$. So the weights must have a finite sum, which is
 # the paper's (8); ours sum to 1, since $w_j = 1/j - 1/(j+1)$. The matrix has $\gamma(|i - j|)$ in row
-# $i$ and column $j$. With $\delta = \gamma_X - \gamma_Y$, counting the entries on each diagonal gives
+# $i$ and column $j$. With $D = \gamma_X - \gamma_Y$, counting the entries on each diagonal gives
 #
 # $$
 # d(X, Y) = \sum_{m=1}^\infty w_m \Big( \sqrt{m}\, |\mu_X - \mu_Y|
-# + \Big[ \sum_{|k| < m} (m - |k|)\, \delta(k)^2 \Big]^{1/2} \Big).
+# + \Big[ \sum_{|k| < m} (m - |k|)\, D(k)^2 \Big]^{1/2} \Big).
 # $$ (eq-dissimilarity-by-lags)
 #
 # Thus $d(X, Y) = 0$ exactly when the means and all the autocovariances agree. We write $d_M$ for the
@@ -100,8 +100,8 @@ def weight(j: np.ndarray | int) -> np.ndarray | float:
 X = ss.Process(lambda k: 0.6**k / (1 - 0.6**2))
 Y = ss.Process(lambda k: (-0.6) ** k / (1 - 0.6**2))
 
-delta = X.autocovariance(np.arange(50)) - Y.autocovariance(np.arange(50))
-d_50 = sum(weight(m) * np.linalg.norm(toeplitz(delta[:m])) for m in range(1, 51))
+D = X.autocovariance(np.arange(50)) - Y.autocovariance(np.arange(50))
+d_50 = sum(weight(m) * np.linalg.norm(toeplitz(D[:m])) for m in range(1, 51))
 assert np.isclose(d_50, ss.process_dissimilarity(X, Y, dimensions=50))
 
 d = ss.process_dissimilarity(X, Y)  # a long sum, with its tail extrapolated
@@ -125,19 +125,19 @@ np.testing.assert_allclose(sums, K**1.4 - (K - 1) ** 1.4)
 pd.DataFrame([sums], ["sum for H = 0.7"], pd.Index(K, name="K"))
 
 # %% [markdown]
-# (So (9) is also not necessary for a Gaussian process to be ergodic, as the paper says it is: fGn is
-# ergodic for every $H$.) Happily, far less than (9) is needed.
+# (The paper also calls (9) necessary for a Gaussian process to be ergodic. It is not: fGn is ergodic
+# for every $H$.) Happily, far less than (9) is needed.
 #
 # :::{prf:proposition} When the dissimilarity is finite
 # :label: prop-dissimilarity-finite
-# 1. With $w_j = 1/(j(j+1))$, $d(X, Y)$ is finite if $|\delta(k)| \le C k^{-\beta}$ for some
+# 1. With $w_j = 1/(j(j+1))$, $d(X, Y)$ is finite if $|D(k)| \le C k^{-\beta}$ for some
 #    $\beta > 0$. This covers AR(1), and fGn for every $H$.
 # 2. If $\sum_m m\, w_m < \infty$, as with the squares of those weights, it is always finite.
 # :::
 #
 # :::{prf:proof}
 # In {eq}`eq-dissimilarity-by-lags` the means give terms of order $m^{-3/2}$, which have a finite sum.
-# For 1 we may take $\beta < 1/2$. The square bracket is at most $m \sum_{|k|<m} \delta(k)^2$, of order
+# For 1 we may take $\beta < 1/2$. The square bracket is at most $m \sum_{|k|<m} D(k)^2$, of order
 # $m^{2 - 2\beta}$, so the terms are of order $m^{-1-\beta}$. For 2, no covariance exceeds the
 # variance, so the norm of the $m \times m$ difference is at most $m (\gamma_X(0) + \gamma_Y(0))$.
 # :::
@@ -234,8 +234,8 @@ pd.DataFrame(ss.pairwise_dissimilarity([x, twin, y]), trio, trio)
 # (sec-triangle)=
 # ## The triangle inequality
 #
-# If two paths are both near one process, they should be near each other. The proofs that
-# [clustering works](05_offline.py) use this at every step.
+# If two paths are both near one process, they should be near each other. The papers' proofs that
+# [clustering works](05_offline.py) use this at every step, and we need it for the lemma below.
 #
 # :::{prf:remark} Triangle inequalities
 # :label: rem-triangle
@@ -259,6 +259,7 @@ pd.DataFrame(ss.pairwise_dissimilarity([x, twin, y]), trio, trio)
 
 # %%
 def excess(d: np.ndarray) -> float:
+    """Return the largest d[i, k] - d[i, j] - d[j, k]."""
     return (d[:, None, :] - d[:, :, None] - d[None, :, :]).max()
 
 
@@ -285,8 +286,8 @@ pd.DataFrame(ragged, names, names)
 
 # %% [markdown]
 # Both long paths are at 0 from the short one, yet far from each other. To have the inequality, cut
-# *all* the paths to one length. The theorems on clustering survive without it: they concern long
-# paths, where $\hat d$ is near $d$, and $d$ does obey it.
+# *all* the paths to one length. The theorems on clustering survive without it: we shall prove them
+# from the limit of $\hat d$ alone.
 #
 # (sec-dissimilarity-consistent)=
 # ## Does the estimate reach the truth?
@@ -319,11 +320,15 @@ pd.DataFrame(ragged, names, names)
 # small that together they vanish.
 # :::
 #
-# The printed proof lacks that last step: its (27) bounds a fixed set of terms, and its conclusion adds
-# up a growing one. That is why we ask more of the weights. The usual ones just miss our condition, as
-# $\sum_{m \le m_n} m\, w_m$ grows like $\ln \ln n$. So slow a factor is beaten whenever the expected errors
-# of the sample moments fall like a power of $n$, as they do for AR(1) and fGn. Then the lemma holds in
-# probability for the usual weights as well. Let us watch it, on our two AR(1) processes.
+# The printed proof lacks that last step: its (27) bounds a fixed set of terms, and its conclusion
+# adds up a growing one. That is why we ask more of the weights. The usual ones just miss our
+# condition, as $\sum_{m \le m_n} m\, w_m$ grows like $\ln \ln n$. So slow a factor is beaten whenever
+# the expected errors of the sample moments fall like a power of $n$, as they do for AR(1) and fGn.
+# Then the lemma holds for the usual weights as well, *in probability*: the chance of an error above
+# any given size tends to 0. Every later theorem that uses the lemma inherits this choice, between
+# faster weights and a weaker conclusion.
+#
+# Let us watch the convergence, on our two AR(1) processes.
 
 
 # %%
@@ -415,8 +420,9 @@ pd.DataFrame(shares, exponents).T
 # is never farther from a path of $X$ than from a path of $Y$. We keep the true moments, as in
 # {prf:ref}`def-empirical-dissimilarity`.
 #
-# A `Measure` chooses among the three versions. Here they compare `x` with itself shifted up, and the
-# shifted path with its mirror image.
+# A `Measure` chooses among three versions: `mean+central` is the full $\hat d$ and the default,
+# `central` drops the term for the means, and `raw` is the one just defined. Here they compare `x`
+# with itself shifted up, and the shifted path with its mirror image.
 
 # %%
 FULL, CENTRAL, RAW = (ss.Measure(m) for m in ["mean+central", "central", "raw"])
@@ -520,10 +526,10 @@ rates.rename_axis(["part", "H"])
 # $$
 #
 # Its estimate $\hat d_{\mathrm{dist}}(x, y)$ uses the share of a path's $n - m + 1$ runs that lie in
-# $B$, and stops at a dimension and a resolution that grow with $n$; we take $m_n$ for both. A process
-# is *strictly ergodic* if every such share tends to $P_X(B)$ with probability 1, and for such
-# processes $\hat d_{\mathrm{dist}} \to d_{\mathrm{dist}}$. (Peng, Rao and Zhao 2018a, equations (2) to
-# (4). The share is printed there with $m_n$ for $m$.)
+# $B$, and stops at a dimension and a resolution that grow with $n$; we take $m_n$ for both. For
+# [strictly ergodic](01_stationarity.py) processes every such share tends to $P_X(B)$, and
+# $\hat d_{\mathrm{dist}} \to d_{\mathrm{dist}}$. (Peng, Rao and Zhao 2018a, equations (2) to (4). The
+# share is printed there with $m_n$ for $m$.)
 # :::
 
 
@@ -656,10 +662,10 @@ table
 # :::{solution-start} ex-two-white-noises
 # :class: dropdown
 # :::
-# Only $\delta(0)$ is not 0, so {eq}`eq-dissimilarity-by-lags` gives
+# Only $D(0)$ is not 0, so {eq}`eq-dissimilarity-by-lags` gives
 # $d = C\, (|\mu_1 - \mu_2| + |\sigma_1^2 - \sigma_2^2|)$, with
-# $C = \sum_m 1 / (\sqrt{m}\, (m + 1)) \approx 1.86$. In cents the first part is 100 times larger and the
-# second 10,000 times. So the unit decides whether means or covariances count for more, and it can
+# $C = \sum_m 1 / (\sqrt{m}\, (m + 1)) \approx 1.86$. In cents the first part is 100 times larger and
+# the second 10,000 times. So the unit decides whether means or covariances count for more, and it can
 # change the clusters.
 #
 # :::{solution-end}

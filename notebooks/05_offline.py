@@ -67,8 +67,8 @@ plt.show()
 # $1, \dots, N$ in each group. (Peng, Rao and Zhao, 2018a, Definition 2; 2018b, Definition 5.)
 # :::
 #
-# Only two moments count. Gaussian white noise and a sequence of fair signs $\pm 1$ are in one
-# group, however unlike they look. And nothing is assumed about how one path depends on another.
+# As in the last chapter, only two moments count. And nothing is assumed about how one path depends on
+# another.
 #
 # :::{prf:definition} Offline consistency
 # :label: def-offline-consistency
@@ -178,11 +178,13 @@ plt.show()
 # (Algorithm 1 of both papers, with step 3 completed.)
 # :::
 #
-# Steps 1 and 2 make one function, and steps 3 and 4 another.
+# Steps 1 and 2 make one function, and steps 3 and 4 another. Step 1 is the *two-point start*. Later
+# we compare it with the *one-point start*, which just takes the first path as $c_1$.
 
 
 # %%
 def choose_centres(d: Any, k: int, start: str = "two-point") -> list[int]:
+    # divmod turns the position of the largest entry into its row and its column.
     centres = [*divmod(d[:].argmax(), len(d))] if start == "two-point" else [0]
     while len(centres) < k:
         centres.append(d[centres].min(axis=0).argmax())
@@ -289,23 +291,29 @@ print(f"On short paths the two rules differ in {sum(differ)} of {RUNS} data sets
 # :::{prf:theorem} The offline algorithm is strongly consistent
 # :label: thm-offline
 # Let each of $N$ paths come from a wide-sense stationary ergodic process, and let the number $\kappa$
-# of groups among them be known. Then Algorithm 1 is strongly consistent.
-# (Peng, Rao and Zhao, 2018a, Theorem 1.)
+# of groups among them be known. If the weights of $\hat d$ have $\sum_m m\, w_m < \infty$, then
+# Algorithm 1 is strongly consistent. (Peng, Rao and Zhao, 2018a, Theorem 1, without that condition.)
 # :::
 #
 # :::{prf:proof}
-# Let $\delta > 0$ be the least dissimilarity $d$ between the processes of two different groups. With
-# probability 1, $\hat d(x_i, x_j)$ tends to 0 for a pair within a group, and to at least $\delta$
-# for any other pair. There are finitely many pairs. So from some length on, all of the first kind
-# are below $\delta / 2$ and all of the second are above. The paths are then separated, and
-# {prf:ref}`lem-separation` applies.
+# Let $\delta > 0$ be the least dissimilarity $d$ between the processes of two different groups. By
+# the last chapter's lemma, with probability 1, $\hat d(x_i, x_j)$ tends to 0 for a pair within a
+# group, and to at least $\delta$ for any other pair. There are finitely many pairs. So from some
+# length on, all of the first kind are below $\delta / 2$ and all of the second are above. The paths
+# are then separated, and {prf:ref}`lem-separation` applies.
 # :::
 #
 # The paper goes through the triangle inequality, which $\hat d$ obeys only for paths of one length.
 # The proof above does without it.
 #
+# The condition on the weights comes from [that lemma](04_dissimilarity.py), and the usual weights
+# just miss it. With them, if the errors of the sample moments fall like a power of $n$, the same
+# proof gives *weak* consistency. That covers AR(1) and fGn, and the rotation too (where $d$ is
+# infinite, a partial sum serves as $\delta$). So we keep the usual weights.
+#
 # To test this, we let the same twelve paths grow, and note at each length whether they are separated
-# and whether recovery is exact.
+# and whether recovery is exact. `studies.monte_carlo` repeats such an experiment `RUNS` times on
+# fresh data, and stacks the results. From here on, a *run* is one of these repetitions.
 
 # %%
 lengths = [30, 100, 200, 400, 800, 1600]
@@ -361,9 +369,10 @@ assert exact[:, -1].mean() > 0.99 - 4 * np.sqrt(0.99 * 0.01 / RUNS)
 # two-point start as more accurate. Their evidence is a comparison with the earlier paper on the
 # rotation process, but that paper also uses another distance. We change the start alone.
 #
-# We take the paper's [three studies](08_simulations.py), each with five groups of ten paths, and
-# Gaussian noise for AR(1). Shuffling makes the first path a random one. Both starts get the same
-# matrix, so we can look at their difference run by run.
+# We take the paper's three studies, which [a later chapter](08_simulations.py) repeats in full. In
+# each, `studies.draw` makes five groups of ten paths: rotations by five angles, fGn with five
+# indices, or AR(1) with five coefficients (here with Gaussian noise). Shuffling makes the first path
+# a random one. Both starts get the same matrix, so we can look at their difference run by run.
 
 # %%
 CASES = [("rotation", 100), ("rotation", 150), ("fgn", 150), ("ar1", 150)]
@@ -444,10 +453,10 @@ pairs
 # ### How much work in each?
 #
 # One $\hat d$ compares a pair of $m \times m$ matrices for each dimension $m \le m_n$ and each offset
-# $l \le n - m + 1$. Peng, Rao and Zhao (2018a, Section 2.2) bound the entries compared by a multiple of
-# $n m_n^3$. Peng, Rao and Zhao (2018b, Section 4.2) count the matrices, and find $K - \log K + 1$
-# for a window of $n = K + 1$ values. We list the terms, with moments that are not centred as in that
-# paper, check that they add up to $\hat d$, and count.
+# $l \le n - m + 1$. Peng, Rao and Zhao (2018a, Section 2.2) bound the entries compared by a multiple
+# of $n m_n^3$. Peng, Rao and Zhao (2018b, Section 4.2) count the matrices, and find $K - \log K + 1$
+# for a *window*, a stretch of $K + 1$ values (our $n$ in the table). We list the terms, with moments
+# that are not centred as in that paper, check that they add up to $\hat d$, and count.
 
 
 # %%
@@ -480,8 +489,9 @@ counts
 
 # %% [markdown]
 # The first bound holds. The second count is too small by a factor of about $m_n$: it takes the
-# offsets of one dimension, and omits the sum over dimensions. That paper's measure averages $\hat d$ over
-# $n - K - 1$ windows of a path, so its total for Algorithm 1 should be about
+# offsets of one dimension, and omits the sum over dimensions.
+# [That paper's measure](09_clustering_mbm.py) averages $\hat d$ over the $n - K - 1$ windows of a
+# path of length $n$, so its total for Algorithm 1 should be about
 #
 # $$
 # \frac{N (N - 1)}{2} \, (n - K - 1) \, K \ln K
@@ -531,8 +541,8 @@ plt.show()
 #
 # ## What we found
 #
-# - Algorithm 1 recovers separated groups exactly, and long paths are separated. So it is strongly
-#   consistent, as the paper says.
+# - Algorithm 1 recovers separated groups exactly, and long paths are separated. So it is
+#   consistent, as the paper says. Our proof of the strong form needs weights that fall faster than usual.
 # - As printed it returns two clusters, whatever $\kappa$ is. One line repairs it.
 # - The misclassification rate must rename the groups, as the paper's example does and its formula
 #   does not.

@@ -131,6 +131,7 @@ plt.show()
 # %%
 def candidates(d: Any, k: int) -> list[np.ndarray]:
     clusterings = [ss.cluster_offline(d[:j, :j], k) for j in range(k, len(d) + 1)]
+    # np.unique gives the place at which each label first appears.
     return [np.sort(np.unique(labels, return_index=True)[1]) for labels in clusterings]
 
 
@@ -138,12 +139,13 @@ def vote(
     d: np.ndarray, k: int, weight: Callable = lambda j: 1 / (j * (j + 1))
 ) -> tuple:
     """Return the labels, and the share of the vote that each j has."""
-    sets = np.array(candidates(d, k))
-    first, second = np.triu_indices(k, 1)
+    sets = np.array(candidates(d, k))  # a row of k candidates for each j
+    first, second = np.triu_indices(k, 1)  # every pair of candidates
     gamma = d[sets[:, first], sets[:, second]].min(axis=1)
     shares = weight(np.arange(k, len(d) + 1)) * gamma
     shares /= shares.sum()
-    return np.tensordot(shares, d[sets], 1).argmin(axis=0), shares
+    scores = np.tensordot(shares, d[sets], 1)  # sums over j; a row for each label
+    return scores.argmin(axis=0), shares
 
 
 table = {
@@ -155,8 +157,9 @@ table = {
 pd.DataFrame(table, range(1, 25)).iloc[[*range(9), -3, -2, -1]].rename_axis("path").T
 
 # %% [markdown]
-# Those are the nine oldest paths and the three newcomers, whose labels are largely luck. Our version
-# agrees with the library, also on pure noise, where there is nothing to find and every detail decides some label.
+# Those are the nine oldest paths and the three newcomers, whose labels, right or wrong, are largely
+# luck. Our version agrees with the library, also on pure noise, where there is nothing to find and
+# every detail decides some label.
 
 # %%
 for matrix in [d, *map(ss.pairwise_dissimilarity, rng.normal(size=(RUNS, 15, 20)))]:
@@ -211,8 +214,9 @@ assert (
 # :label: thm-online
 # Let every path come from a wide-sense stationary ergodic process, and let the number $\kappa$ of
 # groups among the paths that ever arrive be known. Suppose also that the dissimilarities used never
-# exceed some constant $B$. Then Algorithm 2 is strongly consistent.
-# (Peng, Rao and Zhao, 2018a, Theorem 2, which does not assume the bound.)
+# exceed some constant $B$. With weights in $\hat d$ as for [the offline theorem](05_offline.py),
+# Algorithm 2 is then strongly consistent. (Peng, Rao and Zhao, 2018a, Theorem 2, which assumes
+# neither the bound nor such weights.)
 # :::
 #
 # :::{prf:proof}
@@ -231,6 +235,9 @@ assert (
 # Choose $J$ so that $B^2 / (J + 1) < w_M \delta^2$. From some step on, the path's own group has the
 # smallest score. The same goes for any $N$ paths at once.
 # :::
+#
+# With the usual weights in $\hat d$ we get weak consistency, on the same terms as offline. (The $w_j$
+# of the vote need only a finite sum.)
 #
 # The paper bounds the first sum, in its (49), as if those candidates were near their groups' processes.
 # They need not be: it is the factor $\gamma_j$ that disposes of them.
@@ -302,10 +309,11 @@ assert unbounded < 0.25 + 4 * np.sqrt(0.25 * 0.75 / RUNS)
 assert min(bounded, control.mean()) > NEAR_ONE
 
 # %% [markdown]
-# With $\hat d$, more data make the oldest paths *worse*, though every assumption of the printed theorem
-# is met. With the bound, they come out right. The example is contrived, and the Gaussian control shows
-# that light tails are no trouble here. But returns have heavy tails. The library computes what the
-# papers print, so if your newcomers may be wild, pass `d / (1 + d)` to `ss.cluster_online`.
+# With $\hat d$, more data make the oldest paths *worse*, though every assumption of the printed
+# theorem is met. With the bound, they come out right. The example is contrived, and the Gaussian
+# control shows that light tails are no trouble here. But the returns of stocks have heavy tails. The
+# library computes what the papers print, so if your newcomers may be wild, pass `d / (1 + d)` to
+# `ss.cluster_online`.
 #
 # (sec-online-order)=
 # ## The order of the paths
@@ -355,9 +363,10 @@ for better in [("Algorithm 2", "interleaved"), ("equal weights", "sorted")]:
 rates.agg(["mean", "sem"]).T.sort_index().rename(columns={"sem": "s.e."})
 
 # %% [markdown]
-# The very same paths are clustered almost perfectly in one order, and badly in the other. That does not
-# contradict the theorem, which promises nothing at a given length. Our studies interleave the groups,
-# which is Algorithm 2's best case. If your paths have no true order of arrival, use Algorithm 1.
+# The very same paths are clustered almost perfectly in one order, and badly in the other. That does
+# not contradict the theorem, which promises nothing at a given length. Our studies interleave the
+# groups, which is Algorithm 2's best case. If your paths have no true order of arrival, shuffle them,
+# or use Algorithm 1.
 #
 # The slip hides much of this, since equal weights leave more to the complete sets. It has a price: the
 # proof needs the weights to have a finite sum, and {ref}`an exercise <ex-equal-weights>` shows what
@@ -472,21 +481,11 @@ pd.DataFrame(counts, ["distinct pairs", "requests", "sum (2018b)"]).T.rename_axi
 # the count for one dissimilarity, which [lacks a logarithm](05_offline.py).
 #
 # The first paper also carries over, from Khaleghi et al. (2016), a cost of $O(N^2 + N \log^3 n)$ for
-# *updating* the dissimilarities when a value arrives. That allows about $\log^3 n$ operations for each
-# pair affected. But every term of $\hat d$ is an average up to the end of the path, so a new value
-# changes them all. Here are the terms of dimension 1, the variances from each offset on:
-
-# %%
-x = paths[0]
-changed = {
-    n: sum(x[start:n].var() != x[start : n + 1].var() for start in range(n))
-    for n in (50, 200, 700)
-}
-assert all(count == n for n, count in changed.items())
-pd.DataFrame([changed], ["terms changed by one new value"]).rename_axis(columns="n")
-
-# %% [markdown]
-# So updating term by term costs at least $n$ a pair, and we know no exact way to reach the printed bound.
+# *updating* the dissimilarities when a value arrives. That allows about $\log^3 n$ operations for
+# each pair affected. But every term of $\hat d$ is an average up to the end of the path, so a new
+# value changes them all. So updating term by term costs at least $n$ a pair, and we know no exact way
+# to reach the printed bound.
+#
 # The library computes the matrix afresh. It does share work among the runs of Algorithm 1, and votes in
 # $O(\kappa N^2)$ operations. Here are the times on this machine, with nothing asserted.
 

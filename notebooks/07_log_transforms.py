@@ -91,8 +91,9 @@ plt.show()
 # \big\| g(\hat\nu_{m,l}(x)) - g(\hat\nu_{m,l}(y)) \big\|_F .
 # $$
 #
-# For processes, $d(X, Y)$ has the true matrices and infinite sums. We use three transforms, and in
-# each we take the logarithm of 0, and a correlation with a zero variance, to be 0.
+# There is no term for the means. For processes, $d(X, Y)$ has the true matrices and infinite sums. We
+# use three transforms, and in each we take the logarithm of 0, and a correlation with a zero
+# variance, to be 0.
 #
 # - `log-star` applies $\log^* v = \operatorname{sign}(v) \log |v|$ to every entry. This is what the
 #   papers print: Peng, Rao and Zhao (2018a), (57)-(58), and (2018b), (59).
@@ -335,10 +336,10 @@ plt.show()
 # so these offsets add at most $C m_n n^{-\beta/2}$. Since $m_n \le \ln n$, both parts vanish.
 # :::
 #
-# This is weaker than the paper's claim in two ways: the convergence is in probability, not almost sure,
-# and the process is Gaussian. Ergodicity alone settles each term, but says nothing about how close two
-# neighbouring values can be. Convergence in probability is what Algorithm 1 needs for its chance of an
-# exact answer to tend to 1.
+# This is weaker than the paper's claim in two ways: the convergence is in probability, not almost
+# sure, and the process is Gaussian. Ergodicity alone settles each term, but says nothing about how
+# close two neighbouring values can be. Convergence in probability is enough to make Algorithm 1
+# [weakly consistent](05_offline.py), and here it holds with the usual weights.
 #
 # Now the test. Two paths of one process should come together as they grow. We try white noise, and
 # also $H = 0.7$, which has no zero covariance.

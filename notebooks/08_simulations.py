@@ -58,9 +58,9 @@ plt.show()
 #
 # A *run* draws fifty paths and reveals them over the *steps* $t = 1, \dots, 50$. In the *offline data
 # set* all fifty are there from the start, and each gains five values a step. The *online data set*
-# starts with six paths of each group, and one more of each arrives at steps 11, 21, 31 and 41, starting
-# from five values. At each step we cluster what is visible, and record the misclassification rate.
-# Here is one step of one run.
+# follows [the papers' schedule](06_online.py), with newcomers at steps 11, 21, 31 and 41. At each
+# step we cluster what is visible, and record the misclassification rate. Here is that rate at step 20
+# of one run.
 
 # %%
 paths, truth = rotation(rng=rng)
@@ -101,13 +101,14 @@ def study(
     return pd.DataFrame(studies.monte_carlo(trial, runs, rng=rng))
 
 
-def covariance(*options: str) -> Callable:
-    def distance(paths: Sequence) -> np.ndarray:
-        with warnings.catch_warnings():  # a piece of a slow cosine looks like a price
-            warnings.filterwarnings("ignore", ".*wanders like a price")
-            return ss.pairwise_dissimilarity(paths, ss.Measure(*options))
+def quietly(distance: Callable, paths: Sequence, **options: ss.Measure) -> np.ndarray:
+    with warnings.catch_warnings():  # a piece of a slow cosine looks like a price
+        warnings.filterwarnings("ignore", ".*wanders like a price")
+        return distance(paths, **options)
 
-    return distance
+
+def covariance(*options: str) -> Callable:
+    return partial(quietly, ss.pairwise_dissimilarity, measure=ss.Measure(*options))
 
 
 # %% [markdown]
@@ -129,7 +130,7 @@ def show(ax: plt.Axes, title: str, curves: dict) -> None:
 def above(
     a: pd.DataFrame | pd.Series | float, b: pd.DataFrame | pd.Series | float
 ) -> bool:
-    a, b = (np.c_[x].mean(axis=1) for x in (a, b))
+    a, b = (np.c_[x].mean(axis=1) for x in (a, b))  # np.c_ makes a table of anything
     return a.mean() - b.mean() > 4 * np.sqrt(a.var() / len(a) + b.var() / len(b))
 
 
@@ -192,9 +193,9 @@ pd.DataFrame({order: runs.mean().sort_index() for order, runs in orders.items()}
 # (sec-rotation-baselines)=
 # ### Against other methods
 #
-# The paper finds its speed comparable to that of the distributional distance of Khaleghi et al. (2016),
-# which compares the frequencies of patterns. We run that through the same algorithm. We add k-means,
-# which treats a path as a point of $\mathbb{R}^n$, and our own measure without its mean term.
+# The paper finds its speed comparable to that of the distributional distance of Khaleghi et al.
+# (2016), which compares the frequencies of patterns. We run that through the same algorithm. We add
+# [k-means on the paths](01_stationarity.py), and the paper's measure without its mean term.
 
 
 # %% mystnb={"image": {"alt": "Four methods on the offline rotation data. K-means stays high. The paper's measure and the distributional distance fall to zero. Covariances alone fall fastest."}}
@@ -211,10 +212,11 @@ def k_means(draw: Callable, steps: Sequence[int]) -> pd.DataFrame:
 
 
 brief = partial(study, steps=FEW, runs=RUNS // 4)
+distributional = partial(quietly, ss.pairwise_distributional_distance)
 rivals = {
     "means and covariances": figure_1[ONE],
     "covariances alone": brief(rotation, covariance("central"))[ONE],
-    "distributional": brief(rotation, ss.pairwise_distributional_distance)[ONE],
+    "distributional": brief(rotation, distributional)[ONE],
     "Euclidean k-means": k_means(rotation, FEW),
 }
 fig, ax = plt.subplots()
@@ -259,8 +261,9 @@ assert above(figure_1[ONE, round(2.5 * period)], figure_1[ONE, round(2 * period)
 # (sec-rational-angles)=
 # ### Must the angle be irrational?
 #
-# The paper insists on irrational angles. The first version of Peng, Rao and Zhao (2018b) runs the same
-# study and writes them as plain $0.31, \dots, 0.39$, which makes every path periodic. Does that matter?
+# The paper insists on irrational angles. The first version of Peng, Rao and Zhao (2018b) runs the
+# same study and writes them as plain $0.31, \dots, 0.39$, which makes every path periodic. Does that
+# matter? An exercise in [the first chapter](01_stationarity.py) hinted at the answer.
 #
 # :::{prf:proposition} Rational rotations
 # :label: prop-rational-rotation
@@ -301,27 +304,31 @@ means = pd.DataFrame({name: runs.mean() for name, runs in by_angle.items()})
 means.rename(lambda t: f"n = {25 * t}").T
 
 # %% [markdown]
-# So it is. An irrational angle is enough for ergodicity, but is not needed; no computer has one anyway.
-# With $1/3$, one group splits for ever into two kinds of path, and takes two of the five clusters.
+# So it is. The decimals lag at $n = 250$, which is a crest of their waves and a trough of ours, but
+# they get there. An irrational angle is enough for ergodicity, but is not needed; no computer has one
+# anyway. With $1/3$, one group splits for ever into two kinds of path, and takes two of the five
+# clusters.
 #
 # (sec-correlation-distance)=
 # ### Correlation or covariance?
 #
 # That first version also plots a "correlation based distance" beside the covariance-based one, in its
-# Figures 1 and 2, and never defines it. We take it to be the distance of Herdin et al. (2005), which the
-# text names as the inspiration for its own. It is one minus the cosine of the angle between two
+# Figures 1 and 2, and never defines it. We take it to be the distance of Herdin et al. (2005), which
+# the text names as the inspiration for its own. It is one minus the cosine of the angle between two
 # matrices, $1 - \langle A, B \rangle / (\|A\|_F \|B\|_F)$, where $\langle A, B \rangle$ adds up the
-# entries' products. It takes the place of $\|A - B\|_F$ in $\hat d$. That version does not centre its
-# moments, so here neither do we.
+# entries' products. It takes the place of $\|A - B\|_F$ in $\hat d$. That version subtracts from each
+# path its own mean (its Section 3), and then uses raw moments. So here we do the same.
 
 
 # %%
 def cosine_gaps(paths: np.ndarray) -> np.ndarray:
+    """Sum the weighted distances; indices are (path, offset, row, column)."""
     d, n = 0.0, paths.shape[1]
     for m in range(1, int(np.log(n)) + 1):
         runs = sliding_window_view(paths, m, axis=1)[:, ::-1]
         nu = np.einsum("pla,plb->plab", runs, runs).cumsum(axis=1)  # last offset first
         offset, size = np.arange(n - m + 1, 0, -1), np.einsum("plab,plab->pl", nu, nu)
+        # Scale each matrix to the norm 1, times the root of its offset's weight.
         nu *= ((offset * (offset + 1)) * size.clip(1e-12))[..., None, None] ** -0.5
         flat = nu.reshape(len(paths), -1)
         d += squareform(pdist(flat, "sqeuclidean")) / (2 * m * (m + 1))
@@ -336,9 +343,13 @@ def correlation(paths: Sequence) -> np.ndarray:
     return d
 
 
-# %% mystnb={"image": {"alt": "The correlation-based and covariance-based distances on the rotation, for Algorithm 1 on offline data and Algorithm 2 on online data."}}
-first = {"covariance": covariance("raw"), "correlation": correlation}
-some = partial(brief, rotation, steps=[10, 20, 35, 42, 50])
+def centred(distance: Callable) -> Callable:
+    return lambda paths: distance([x - x.mean() for x in paths])
+
+
+# %% mystnb={"image": {"alt": "The correlation-based and covariance-based distances on the rotation. On offline data both rates are zero from step 20. On online data both stay low, and rise a little at step 42, just after an arrival."}}
+first = {"covariance": centred(covariance("raw")), "correlation": centred(correlation)}
+some = partial(brief, rotation, steps=[5, 10, 20, 35, 42])
 offline = {name: some(distance)[ONE] for name, distance in first.items()}
 online = {name: some(distance, ONLINE)[TWO] for name, distance in first.items()}
 
@@ -348,19 +359,19 @@ show(axes[1], "online data, Algorithm 2", online)
 axes[0].legend()
 plt.show()
 
-assert above(offline["covariance"], offline["correlation"])
-assert above(offline["covariance"][42], 0.1)
+assert all(above(0.1, runs[t]) for runs in offline.values() for t in (35, 42))
 pd.DataFrame({name: runs.mean() for name, runs in offline.items()}).add_prefix(
     "t = ", axis=0
 ).T
 
 # %% [markdown]
-# On this reading the correlation-based distance is the better one here. Raw moments contain the noisy
-# mean, and dividing by the matrix's size removes a part of it. The price is that it cannot see a
-# difference of scale, and that it breaks the triangle inequality, on which the consistency proofs rest.
+# On this reading the correlation-based distance is ahead at step 10 on offline data, and
+# otherwise the two are level. It has a price: it cannot see a difference of scale, so it would merge
+# some groups of the
+# ground truth.
 #
-# The text reports a rate below 10% from step 35 on. With the covariance-based distance we are about
-# there at steps 35 and 50, but not on the wave between them.
+# The text reports a rate below 10% from step 35 on, for Algorithm 1 on offline data. We agree, and
+# get there sooner. With the means removed, the waves of Figure 1 are gone.
 #
 # (sec-fgn-study)=
 # ## Fractional Gaussian noise: Figure 3
@@ -416,10 +427,9 @@ pd.DataFrame(rows).T.map("{:.3f}".format)
 #
 # The third study is meant to show the method on a process that is not strictly stationary, where the
 # theory of the distributional distance does not apply. It takes $Y_t = a Y_{t-1} + Z_t$ with
-# $a = -0.4, -0.15, 0.1, 0.35, 0.6$. The noise is that of the paper's Example 1, $Z_t = \sqrt2 \cos(tU)$,
-# with $U$ uniform on $(0, 2\pi)$ and drawn once for each path. This is white noise: its mean is 0, its
-# variance is 1, and its values are uncorrelated. The paper reports that both algorithms converge, under
-# $\log^*$, on both data sets.
+# $a = -0.4, -0.15, 0.1, 0.35, 0.6$. The noise is the cosine noise of the paper's Example 1,
+# $Z_t = \sqrt2 \cos(tU)$, with $U$ drawn once for each path. The paper reports that both algorithms
+# converge, under $\log^*$, on both data sets.
 
 # %% mystnb={"image": {"alt": "Misclassification rates on AR(1) with cosine noise. For both algorithms and both data sets the curves are flat at about two thirds."}}
 figure_4 = {
@@ -434,14 +444,15 @@ axes[0].legend()
 plt.show()
 
 # %% [markdown]
-# Nothing converges. The paths might be too short, or $\log^*$ might be to blame again. Before spending
-# computer time on either guess, work out what one path looks like.
+# Nothing converges. The paths might be too short, or $\log^*$ might be to blame again. Before
+# spending computer time on either guess, recall what one path looks like.
 #
 # (sec-ar-why)=
 # ### What the paths cluster by
 #
 # Once $U$ is drawn, the noise is a pure tone. An AR(1) recursion is a linear filter, and all that a
 # linear filter can do to a tone is change its loudness and its phase.
+# [The first chapter](01_stationarity.py) drew the consequence.
 #
 # :::{prf:proposition} The limit of one path
 # :label: prop-cosine-ar-limit
@@ -457,11 +468,9 @@ plt.show()
 # :::
 #
 # :::{prf:proof}
-# The recursion has the solution $\sqrt2 \operatorname{Re} \big( e^{itU} / (1 - a e^{-iU}) \big)$, and any
-# other differs from it by a multiple of $a^t$, which dies out. This is $\sqrt2 A \cos(tU - \varphi)$ for
-# some phase $\varphi$, with $A^2 = 1 / (1 - 2a \cos U + a^2)$. The product of two values $k$ apart is
-# $A^2 \cos kU$ plus a cosine in $t$ of frequency $2U$, whose time average vanishes. Last,
-# $A^2 = \sum_{j \in \mathbb{Z}} a^{|j|} \cos(jU) / (1 - a^2)$, and the mean over $U$ picks out $j = \pm k$.
+# We found the limits there. For their mean, expand
+# $1 / (1 - 2a \cos U + a^2) = \sum_{j \in \mathbb{Z}} a^{|j|} \cos(jU) / (1 - a^2)$. Multiplying by
+# $\cos kU$ and averaging over $U$ picks out $j = \pm k$.
 # :::
 #
 # So a path's autocorrelation at lag 1 tends to $\cos U$, *whatever $a$ is*. The group shows only in the
@@ -564,10 +573,9 @@ ends.agg(["mean", "sem"]).map("{:.3f}".format)
 # (sec-ar-repair)=
 # ### The repair
 #
-# The study's point can be saved. We need white noise that is ergodic and still not strictly stationary.
-# Take independent values that are a fair sign $\pm 1$ at odd times, and standard normal at even times.
-# The law alternates, but the mean and the variance do not, and the law of large numbers applies. We run
-# this *alternating* noise, Gaussian noise and the cosine on paths of up to 2000 values.
+# The study's point can be saved. The [alternating noise](01_stationarity.py), fair signs at odd times
+# and standard normals at even times, is white and ergodic, and still not strictly stationary. We run
+# it, Gaussian noise and the cosine on paths of up to 2000 values.
 
 # %% mystnb={"image": {"alt": "Misclassification rate against path length for three noises. With cosine noise all measures stay near two thirds. With alternating or Gaussian noise, identity and log-corr fall, log-corr to zero, while log-star stays near one half."}}
 fig, axes = plt.subplots(2, 3, sharex=True, sharey=True, figsize=(7, 4.6))
@@ -629,7 +637,7 @@ for case, draw in {
     finals[case] = pd.DataFrame(
         {
             "log-corr": final(covariance("central", "log-corr"))[ONE, 50],
-            "distributional": final(ss.pairwise_distributional_distance)[ONE, 50],
+            "distributional": final(distributional)[ONE, 50],
             "k-means": k_means(draw, [50])[50],
         }
     )

@@ -174,7 +174,7 @@ distance.to_frame()
 # ## The two theorems
 #
 # Two paths now belong to the same group of the ground truth when the increments of their *tangent
-# processes* have the same covariances.
+# processes* have the same covariances. (These are the tangents at time 0, as we shall see.)
 #
 # :::{prf:theorem} Approximate consistency, offline
 # :label: thm-local-offline
@@ -188,14 +188,17 @@ distance.to_frame()
 # :label: thm-local-online
 # Let paths keep arriving and growing, and run Algorithm 2 on $\tilde d_K$. In the same two limits,
 # for each fixed $N$, the chance that the first $N$ paths are grouped exactly as in the ground truth
-# tends to 1. This is their Theorem 5, with the same addition.
+# tends to 1. This is their Theorem 5, with the same addition. If paths never stop arriving, the
+# dissimilarities must also be [bounded](06_online.py), which the paper does not ask.
 # :::
 #
 # *The idea of the proofs.* An algorithm's output depends only on comparisons between continuous
 # functions of the matrix. So, ties apart, (30) lets us swap the paths for their tangents' increments.
 # Those are stationary and ergodic, and the proofs for such processes take over: in the end every
 # dissimilarity within a group is smaller than every one between groups. (The paper's (33) equates
-# that event with success. It is sufficient but not necessary, and sufficient is all we need.)
+# that event with success. It is sufficient but not necessary, and sufficient is all we need.) Both
+# theorems inherit [the lemma's condition](04_dissimilarity.py): weights that fall fast, as the
+# paper's squared ones do, or sample moments that settle like a power of $n$, as those of fGn do.
 #
 # We test both theorems on three groups with $H(t) = H(0) + 0.2\,t$ and a tiny mesh. The offline
 # data are nine paths. In the online data a newcomer joins each time the window doubles, so there are
@@ -230,7 +233,8 @@ assert (chance[-1] > 0.95 - 4 * np.sqrt(0.05 / RUNS)).all() and (chance[0] < 0.1
 # %% [markdown]
 # Both chances climb towards 1. Three things limit what this says about practice.
 #
-# 1. **$K$ must grow.** The paper fixes $K$ and $L$ before it states the theorems. Then $\tilde d_K$
+# 1. **$K$ must grow.** The paper says at first that $K$ may depend on $n$, but fixes $K$ and $L$
+#    before it states the theorems. Then $\tilde d_K$
 #    reads only the first $K + L$ increments, however long the paths are, and the chance stays for
 #    ever at one point of our curve.
 # 2. **The measure needs the answer.** To normalise a path we must know its $H(\cdot)$, which is what
@@ -243,12 +247,12 @@ assert (chance[-1] > 0.95 - 4 * np.sqrt(0.05 / RUNS)).all() and (chance[0] < 0.1
 # (sec-squared-weights)=
 # ## Why the weights are squared
 #
-# For its study the paper applies $\log^* v = \operatorname{sign}(v) \log|v|$ to every covariance,
+# For its study the paper applies [the transform](07_log_transforms.py) $\log^*$ to every covariance,
 # and takes the weights $w_j = 1/(j(j+1))^2$. The two choices go together. The autocovariance of fGn
-# decays like a power of the lag $k$, so its $\log^*$ *grows* like $\log k$; that is the paper's (64).
-# The distance between two $m \times m$ matrices is then of order $m \log m$. With the usual
-# weights the terms of $d$ are of order $(\log m)/m$, and their sum is infinite. With squared weights
-# they are of order $(\log m)/m^3$.
+# decays like a power of the lag $k$, so the size of its $\log^*$ *grows* like $\log k$; that is the
+# paper's (64). The distance between two $m \times m$ matrices is then of order $m \log m$. With the
+# usual weights the terms of $d$ are of order $(\log m)/m$, and their sum is infinite. With squared
+# weights they are of order $(\log m)/m^3$.
 #
 # We add up the series for $H = 0.3$ against $H = 0.7$. Lag $k > 0$ fills $2(m - k)$ entries of a
 # matrix, and the sum over offsets is a constant factor, which we leave out.
@@ -276,11 +280,10 @@ sums
 # ## The paper's study
 #
 # At step $t = 1, \dots, 50$, the *offline* data are the first $3t$ increments of 20 paths a group.
-# The *online* data start with six paths a group, and one more a group arrives every ten steps. Here
-# we follow the paper's prose, and count a path's length from its arrival; its formulas for the
-# number and the lengths of the paths disagree with that prose. As in the paper, the whole path is one
-# window. (The first version of the paper announces an mBm study, but simulates only the rotation
-# process of [the last chapter](08_simulations.py).)
+# The *online* data follow [the papers' schedule](06_online.py), also with three values a step, and
+# grow from 30 paths to 50. As in the paper, the whole path is one window. (The first version of the
+# paper announces an mBm study, but simulates only the rotation process of
+# [the last chapter](08_simulations.py).)
 #
 # We run the measure as printed, and then change only its transform.
 
@@ -303,8 +306,8 @@ def rates(paths: np.ndarray | list, measure: ss.Measure) -> list[float]:
 
 
 # %% [markdown]
-# The baseline is k-means, which treats a path's increments as a point in Euclidean space. It needs
-# equal lengths, so it runs on the offline data alone. It and `log-abs` run at every tenth step.
+# The baseline is again k-means, on the paths' increments. It needs equal lengths, so it runs on the
+# offline data alone. It and `log-abs` run at every tenth step.
 
 
 # %%
@@ -397,11 +400,11 @@ pd.DataFrame(advantage, ["step 1", "step 25", "step 50", "all steps"]).T.round(1
 
 # %% [markdown]
 # With the measure as printed, we find an advantage of that size early on, and none by the last step.
-# With `log-corr` there is none on average. In any case, this figure compares two
-# data sets as well as two algorithms. It is there at step 1, when three increments say almost nothing,
-# because the best renaming of clusters flatters 30 paths more than it does 100. The fair comparison is
-# along a row of our figure. There Algorithm 2 is ahead on the offline data, and on the online data it is
-# less upset by each wave of newcomers.
+# With `log-corr` there is none on average. In any case, the comparison is of two data sets as well as
+# two algorithms. The advantage is there already at step 1, when three increments say almost nothing,
+# because the best renaming of clusters flatters 30 paths more than it does 100. The fair comparison
+# is along a row of our figure. There Algorithm 2 is ahead on the offline data, and on the online data
+# it is less upset by each wave of newcomers.
 
 # %%
 arrivals = np.array([20, 30, 40])  # the positions of steps 21, 31 and 41
@@ -544,7 +547,7 @@ table({"one window": single, "windows of 30": local})
 # ## What we found
 #
 # - Under the normalised measure the chance of exact recovery tends to 1 for both algorithms, provided
-#   that the window grows. With $K$ and $L$ fixed, as printed, neither Remark 3 nor the theorems hold.
+#   that the window grows. With $K$ fixed, as in the printed theorems, neither they nor Remark 3 hold.
 # - The theorems need each path's $H(\cdot)$ and see only $H(0)$, so they do not cover the paper's study.
 # - Under $\log^*$ the weights must decay faster than usual, and squaring them is enough.
 # - In the study the rates fall, but stay high with $\log^*$ as printed. `log-corr` and the authors'

@@ -30,11 +30,13 @@ pd.set_option("display.precision", 2, "display.max_colwidth", None)
 # (sec-equity-data)=
 # ## The data
 #
-# The paper uses MSCI's indexes, which are proprietary. We use the value-weighted dollar returns of
-# [Jensen, Kelly and Pedersen (2023)](https://jkpfactors.com), released under CC BY-NC 4.0, for the
-# same 47 markets. These cover a country's listed stocks at large, where MSCI selects among them, and
-# some markets enter at other dates: 12 arrive after January 1989, against the paper's 14. The paper
-# gives no end date; we stop in December 2017. So we should expect like results, not the same ones.
+# A market's *return* is the share by which its index rises in a month, and its *volatility* is the
+# standard deviation of its returns. The paper uses MSCI's indexes, which are proprietary. We use the
+# value-weighted dollar returns of [Jensen, Kelly and Pedersen (2023)](https://jkpfactors.com),
+# released under CC BY-NC 4.0, for the same 47 markets. These cover a country's listed stocks at
+# large, where MSCI selects among them, and some markets enter at other dates: 12 arrive after January
+# 1989, against the paper's 14. The paper gives no end date; we stop in December 2017. So we should
+# expect like results, not the same ones.
 #
 # | Data set | Months | Markets | Order |
 # |---|---|---|---|
@@ -82,6 +84,8 @@ axes[1].legend()
 plt.show()
 
 # %% [markdown]
+# From 1989, the emerging markets are the more volatile. From 2009, the two kinds overlap.
+#
 # (sec-equity-tables)=
 # ## The paper's table, and ours
 #
@@ -270,10 +274,12 @@ assert np.ptp(rate[:, 0]) > 0.15
 assert ((chance - rate).min(axis=1) < 0.03).all()
 
 # %% [markdown]
-# The rate moves a great deal with the measure, and each measure is near chance somewhere.
-# With 96 cells, a few good ones are to be expected.
-# The steadiest pattern is Algorithm 2 on the online data, where nearly every measure but $\log^*$
-# finds something of development.
+# The rate moves a great deal with the measure, and each measure is near chance somewhere. With 96
+# cells, a few good ones are to be expected. The steadiest pattern is Algorithm 2 on the online data,
+# where nearly every measure but $\log^*$ finds something of development. In fairness, note the rows
+# of `log-abs`, the transform in the authors' code. With centred moments and Algorithm 1 on the
+# offline data it gives the printed 0.28 for development, but with Algorithm 2, the paper's best case,
+# it is no better than chance.
 #
 # ## What really separates the markets?
 #
@@ -308,8 +314,8 @@ assert (summary["lag 1"][negative] > -standard_error[negative]).all()
 print(f"{negative.sum()} markets are negative, all within one standard error of 0.")
 
 # %% [markdown]
-# The other transforms have no such jump. Which feature do they follow? We correlate the
-# dissimilarity of each pair of markets with the gap between their features.
+# The other transforms have no such jump. Which feature do they follow? The table gives the rank
+# correlation, over all pairs of markets, of their dissimilarity with the gap between their features.
 
 # %%
 features = {
@@ -371,7 +377,8 @@ plt.show()
 
 # %% [markdown]
 # With sizes so far apart, log variances are the natural scale. We ask for four clusters, and use
-# k-medoids, which an outlier sways less than it does Algorithm 1.
+# *k-medoids*, which seeks the centres that make the sum of the dissimilarities from each series to
+# its nearest centre small. An outlier sways it less than it does Algorithm 1.
 
 # %% mystnb={"image": {"alt": "A map of 28 named currencies in four clusters, ordered from the pegged Danish krone to the volatile lira, real, rand and peso."}}
 model = ss.CovarianceClustering(
@@ -389,15 +396,16 @@ members = (
 spans.add_suffix(" volatility (%)").join(members)
 
 # %% [markdown]
-# The clusters are bands of volatility that do not overlap, and they make sense: the Danish krone,
-# which is pegged to the euro; its close neighbours, with the Singapore dollar; the broad middle; and
-# four volatile currencies of emerging economies.
+# The map is all but a line; its vertical axis is much magnified. The clusters are bands of volatility
+# that do not overlap, and they make sense: the Danish krone, which is pegged to the euro; its close
+# neighbours, with the Singapore dollar; the broad middle; and four volatile currencies of emerging
+# economies.
 #
 # ## What we found
 #
 # - As in the paper, the rate is lower for development than for region. Shuffled labels show the same
 #   gap, so the comparison says nothing by itself.
-# - On our data the paper's measure does not clearly beat chance on either. After 2009 its two
+# - On our data the paper's measure does not clearly beat chance on either. From 2009 on, its two
 #   clusters are the sign of one autocorrelation, which is mostly noise.
 # - What these measures can see in returns is volatility. From 1989 to 2017 that separates emerging
 #   from developed markets well, and from 2009 hardly at all.
