@@ -32,7 +32,8 @@ plots.use_style()
 pd.set_option("display.precision", 3)
 
 # %% [markdown]
-# Here are three sources, from rough to smooth, and three blends of them. We shall see only the blends.
+# Here are three correlated sources, from rough to smooth, and three blends of them. We shall see
+# only the blends.
 
 # %% mystnb={"image": {"alt": "Three sources, from rough to smooth, above three channels that blend them. The channels all follow the smoothest source, up to sign."}}
 n = 2**14
@@ -371,7 +372,8 @@ assert np.allclose(as_path.hurst, as_increments.hurst)
 # :::{prf:proposition} Existence
 # :label: prop-mixed-existence
 # The $M$-fBm exists if and only if the matrix with entries $r_{ab} \, g(H_a + H_b)$ is positive
-# semi-definite, where $g(u) = \Gamma(u + 1) \sin(\pi u / 2)$. For two sources, that is
+# semi-definite, where $g(u) = \Gamma(u + 1) \sin(\pi u / 2)$ and $\Gamma$ is the gamma function.
+# For two sources, that is
 #
 # $$r_{12}^2 \le \frac{g(2 H_1) \, g(2 H_2)}{g(H_1 + H_2)^2} .$$
 # :::
@@ -452,7 +454,9 @@ assert fits(0.5) and not fits(0.3)
 #
 # $$\mathbb{E} S_j = W A^j B A^j W^\top , \qquad A = \operatorname{diag}(2^{H_m + 1/2}) ,$$ (eq-mixed-spectrum)
 #
-# where $B$ is the covariance of the sources' coefficients at octave 0. We check this on simulations.
+# where the matrix $B$ is the covariance of the sources' coefficients at octave 0. Like the power
+# law, this is exact in continuous time, and holds for samples past the bend. To check it on
+# simulations, we get $B$ by scaling the exact spectrum of octave 12 back to octave 0.
 
 # %%
 pair = (H + H[:, None]) / 2  # two sources covary like one fBm of their mean index
@@ -512,8 +516,9 @@ pd.DataFrame([*near, *far], rows, [1, 2, 3]).round(2)
 # $$c_- \le \frac{\lambda_m(\mathbb{E} S_j)}{2^{j (2 H_m + 1)}} \le c_+ , \qquad
 # \frac{c_+}{c_-} = \operatorname{cond}(B) \operatorname{cond}(W)^2 ,$$
 #
-# where $\operatorname{cond}$ is the largest singular value over the smallest. (A simple form of the
-# asymptotic law on the slides, which is due to Abry and Didier, 2018.)
+# where $\operatorname{cond}$ is the largest factor by which a matrix stretches a vector, over the
+# smallest. (A simple form of the asymptotic law on the slides, which is due to Abry and Didier,
+# 2018.)
 # :::
 #
 # :::{prf:proof}
@@ -521,14 +526,15 @@ pd.DataFrame([*near, *far], rows, [1, 2, 3]).round(2)
 # value of $u^\top C u / u^\top u$ on the subspace. Since $u^\top A^j B A^j u$ lies between
 # $\lambda_1(B)$ and $\lambda_M(B)$ times $u^\top A^{2j} u$, the $m$-th eigenvalue of $A^j B A^j$ lies
 # between those multiples of $2^{j(2H_m + 1)}$. Passing from $C$ to $W C W^\top$ replaces $u$ by
-# $W^\top u$. That maps subspaces to subspaces, and changes $u^\top u$ by a factor between the squares of
-# the extreme singular values of $W$.
+# $W^\top u$. That maps subspaces to subspaces, and changes $u^\top u$ by a factor between the
+# squares of the least and the greatest stretch of $W$.
 # :::
 #
-# So $\log_2 \lambda_m$ stays in a corridor of slope $2 H_m + 1$. Over many octaves it must take that
-# slope; over a few it may drift across the corridor. The drift ends once neighbouring eigenvalues are far
-# apart, and they part by only $2 (H_{m+1} - H_m)$ per octave on this scale. That suggests waiting
-# for up to $\log_2(c_+ / c_-) / (2 (H_{m+1} - H_m))$ octaves, which can be very many.
+# So $\log_2 \lambda_m$ stays in a corridor of slope $2 H_m + 1$ and height $\log_2(c_+ / c_-)$.
+# Over many octaves it must take that slope; over a few it may drift across the corridor. The drift
+# ends once neighbouring eigenvalues are far apart, and they part by only $2 (H_{m+1} - H_m)$ per
+# octave on this scale. That suggests waiting for up to $\log_2(c_+ / c_-) / (2 (H_{m+1} - H_m))$
+# octaves, which can be very many.
 #
 # An *orthogonal* $W$, a rotation or reflection, leaves eigenvalues alone, and has the narrowest
 # corridor. Compare it with matrices of independent Gaussian entries. We fit four octaves of
@@ -546,6 +552,7 @@ for name, w in mixings.items():
     ratio = values / 2 ** np.outer(2 * H + 1, every)
     width = np.linalg.cond(B) * np.linalg.cond(w) ** 2
     assert (ratio.max(axis=(1, 2)) / ratio.min(axis=(1, 2)) <= width).all()
+    # `js` only sets the regression's weights, which serve for any four octaves.
     found = [exponent(np.log2(values[..., j - 1 : j + 3]), js) for j in starts]
     worst[name] = np.abs(np.sort(found) - H).max(axis=-1)
     low, median, high = np.quantile(worst[name], [0.1, 0.5, 0.9], axis=1)
@@ -561,12 +568,13 @@ assert at_eight["orthogonal W"].max() < 0.02 < at_eight["Gaussian W"].median()
 at_eight.quantile([0.5, 0.9]).set_axis(["median bias", "90th percentile"]).T
 
 # %% [markdown]
-# All orthogonal matrices share one curve, whose bias comes from the sources' correlation alone. The
-# table is for the paper's octaves, 8 to 11. With an orthogonal mixing the law has nearly set in by then.
-# With a general one it often has not, and each further octave needs a record twice as long. The paper
-# asks only that $W$ be invertible, which is enough in the limit but not at its sample size. Note that a
-# change in one channel's units is a mixing too. [The next chapter](12_counting.py) measures what this
-# costs, and [a later one](14_any_mixing.py) removes the dependence on $W$.
+# All orthogonal matrices share one curve, whose bias comes from $B$ alone: the sources are
+# correlated, and differ in size. The table is for the paper's octaves, 8 to 11. With an orthogonal
+# mixing the law has nearly set in by then. With a general one it often has not, and each further
+# octave needs a record twice as long. The paper asks only that $W$ be invertible, which is enough
+# in the limit but not at its sample size. Note that a change in one channel's units is a mixing
+# too. [The next chapter](12_counting.py) measures what this costs, and [a later
+# one](14_any_mixing.py) removes the dependence on $W$.
 #
 # (sec-repulsion)=
 # ## The repulsion effect
@@ -636,8 +644,8 @@ plt.show()
 #
 # :::{prf:proposition} Windows remove the bias when all exponents are equal
 # :label: prop-windows-unbiased
-# If $H_1 = \dots = H_M = H$, then in continuous time $\mathbb{E} \hat H_m = H$ for every $m$, whatever
-# the mixing.
+# If $H_1 = \dots = H_M = H$, then in continuous time $\mathbb{E} \hat H_m = H$ for every $m$,
+# whatever the mixing, as long as we do not sort the estimates.
 # :::
 #
 # :::{prf:proof}
@@ -661,8 +669,8 @@ pd.DataFrame({k: v.mean(axis=0) for k, v in rows.items()}, range(1, 7)).T
 # %% [markdown]
 # These are the mean estimates of six exponents that all equal 0.8. Whole octaves invent a spread, and
 # windows remove it. The last row is a warning. Each estimate is still noisy, and sorting six noisy
-# numbers spreads them again. Telling that spread from a real one is the job of
-# [the next chapter](12_counting.py).
+# numbers spreads them again. Telling that spread from a real one is the job of [the next
+# chapter](12_counting.py).
 #
 # (sec-window-count)=
 # ### How many windows?

@@ -33,7 +33,7 @@ pd.set_option("display.precision", 2)
 # We work in the paper's setting throughout: $M = 6$ sources of $n = 2^{16}$ samples, each pair with
 # correlation 0.5, mixed by one random matrix $W$, and analysed on octaves 8 to 11. Our $W$ is
 # orthogonal, for a reason that we come to [later](#sec-count-mixing). There are four scenarios for
-# the exponents. Here is one recording of each: could you count the dashed levels from the dots?
+# the exponents. Here is one recording of each: could you count the dashed steps from the dots?
 
 # %% mystnb={"image": {"alt": "Six sorted estimates and the true exponents in each of four scenarios. The estimates form a slope, in which the true steps are hard to see."}}
 M, OCTAVES = 6, (8, 11)
@@ -184,7 +184,8 @@ assert np.ptp(separate.mean(axis=0)) < np.ptp(shared.mean(axis=0))
 #
 # :::{prf:proof}
 # Sorting takes the absolute value of the difference, so $\delta = \sigma |Z|$ with $Z$ standard
-# normal. This gives the tail. Since $E Z^2 = 1$ and $E |Z| = \sqrt{2 / \pi}$, it gives the variance.
+# normal. This gives the tail. Since $\mathbb{E} Z^2 = 1$ and $\mathbb{E} |Z| = \sqrt{2 / \pi}$, it
+# gives the variance.
 # :::
 #
 # Among six sorted estimates, neighbours are not a fixed pair, so the proposition does not apply. The
@@ -199,8 +200,9 @@ assert np.ptp(separate.mean(axis=0)) < np.ptp(shared.mean(axis=0))
 # $$
 #
 # The *p-value* $p_m$ is the chance of a gap at least this large if the two exponents are equal. A
-# sound p-value is then uniform on $(0, 1)$, so rejecting when $p_m \le \alpha$ gives a *false alarm*
-# with probability $\alpha$.
+# sound p-value is then uniform on $(0, 1)$, so a test that rejects when $p_m \le \alpha$ raises a
+# *false alarm*, the rejection of a true hypothesis, with probability $\alpha$. We call $\alpha$ the
+# test's *level*.
 
 # %%
 SHRINK = 1 - 2 / np.pi
@@ -251,6 +253,7 @@ def as_printed(p: np.ndarray, alpha: float = 0.05) -> np.ndarray:
 
 
 def step_up(p: np.ndarray, alpha: float = 0.05) -> np.ndarray:
+    """Reject up to the largest p-value that is under its own bound."""
     last = np.where(as_printed(p, alpha), p, -1).max(axis=-1, keepdims=True)
     return p <= last
 
@@ -294,6 +297,9 @@ assert (to_labels(step_up(p_values)) == count.labels).all()
 print(f"{count.n_clusters} clusters, {count.labels}; the truth is 3, [0 0 1 1 2 2]")
 
 # %% [markdown]
+# One recording can mislead: a single cut between equal exponents is enough to spoil the count. We shall
+# measure how often that happens.
+#
 # (sec-exponent-labels)=
 # ### A label belongs to an exponent
 #
@@ -312,9 +318,9 @@ print("labels, channels reversed:", backwards.labels)
 print("each channel on its own:  ", alone.round(2))
 
 # %% [markdown]
-# Taken alone, the channels show nothing of the three levels. So read the result as "so many sources
-# share this exponent". Only if you know that the channels are unmixed can you give each its own, with
-# `method="channels"`.
+# Taken alone, the channels show nothing of the three exponents. So read the result as "so many
+# sources share this exponent". Only if you know that the channels are unmixed can you give each its
+# own, with `method="channels"`.
 #
 # ## The paper's study
 #
@@ -391,7 +397,8 @@ print(f"coverage: {coverage.mean():.2f} on average, {coverage.min():.2f} at wors
 # %% [markdown]
 # On average the intervals are about right, but not at every rank. Sorting pushes the lowest of several
 # tied estimates down and the highest up, and the bootstrap measures noise, not bias. So the intervals
-# cover too seldom at the edges of a cluster, and too often in its middle.
+# cover too seldom at those edges of a cluster where the bias is largest, and too often in its
+# middle.
 #
 # (sec-half-normal-check)=
 # ### Are the gaps half-normal?
@@ -560,7 +567,8 @@ pd.DataFrame(rows)
 # It is not kept. Once the exponents differ, about a fifth of the cuts fall between equal exponents,
 # where $\alpha$ promises a twentieth. The missing step-up is not the cause: we use it, and it seldom
 # changes a decision. The p-values are at fault. A tied gap divided by its scale should have a root
-# mean square of 1, and in Scenarios 2 to 4 it is well above.
+# mean square (r.m.s.) of 1. In Scenario 1 it is a little below, which errs on the safe side. In
+# Scenarios 2 to 4 it is well above.
 #
 # Why? Centring makes a world in which *all six* exponents are equal, and six estimates crowded round one
 # value leave small gaps. Two or three tied estimates, away from the others, leave larger ones. So the
@@ -607,9 +615,10 @@ pd.DataFrame(rows, ranks[:-1]).T.add_prefix("m = ")
 # though most run a little high. But both are between two and three times the printed
 # values. Octaves 6 to 11, with four times the coefficients, come close to the table.
 #
-# So, by a coincidence, do the stated octaves with the slides' formula in both rows, and the slides
-# print the same table. The means cannot tell these two explanations apart. The standard deviations
-# favour the finer octaves. Either way, Table 1 does not show the scales that gave Table 2.
+# There is a second explanation. The slides print nearly the same table, and their formula, used in
+# both rows at the stated octaves, comes close to it too. The means cannot tell the two explanations
+# apart, and the standard deviations favour the finer octaves. Either way, these are not the scales
+# with which we reproduced Table 2.
 #
 # (sec-count-mixing)=
 # ## What the mixing does
@@ -665,9 +674,10 @@ pd.DataFrame(ari, list(SCENARIOS)).map(interval).T.add_prefix("Scenario ")
 # %% [markdown]
 # A general mixing loses much of the score wherever exponents differ. Its eigenvalues follow their
 # power laws only in the limit of coarse octaves; before that they blend the sources.
-# Table 2 thus describes an orthogonal mixing, which real sensors have no reason to have.
-# In that easy case one more octave is a clear gain. [Counting under any mixing](14_any_mixing.py)
-# takes up the hard one.
+# The paper keeps one $W$ and does not print it, so we cannot know that it was orthogonal. But Table
+# 2 is what an orthogonal mixing gives, and real sensors have no reason to have one. In that easy
+# case one more octave is a clear gain. [Counting under any mixing](14_any_mixing.py) takes up the
+# hard one.
 #
 # ## Exchange rates, and their volatility
 #
@@ -688,8 +698,9 @@ plt.show()
 
 # %% [markdown]
 # The rates lie near parallel lines. The volatility's points bend gently: they lie above their lines
-# at the finest octaves, so its exponents will depend on the range. We count on three ranges. As a control we shuffle the days, which keeps the sizes of
-# the absolute returns and destroys their memory.
+# at the finest octaves, so its exponents will depend on the range. We count on three ranges. As a
+# control we shuffle the days, which keeps the sizes of the absolute returns and destroys their
+# memory.
 
 # %%
 shuffled = rng.permutation(volatility.to_numpy()).T
@@ -721,10 +732,10 @@ pd.DataFrame(
 # equal: with intervals this wide, a difference of several hundredths would go unseen.
 #
 # The volatility has memory, for its exponents lie well above those of the shuffled days. But they climb
-# from near $1/2$ on the fine octaves to 0.7 and beyond on the coarse ones, where one passes 1. No M-fBm
-# does that. Absolute returns look more like noise plus a slow, persistent part, and they are far from
-# normal. So the data support neither one value of $H$ for volatility, nor the second cluster that the
-# coarsest range can suggest.
+# from near $1/2$ on the fine octaves to 0.7 and beyond on the coarse ones, where one passes 1. No
+# $M$-fBm does that. Absolute returns look more like noise plus a slow, persistent part, and they
+# are far from normal. So the data support neither one value of $H$ for volatility, nor the second
+# cluster that the coarsest range can suggest.
 #
 # ## What we found
 #
@@ -770,7 +781,8 @@ pd.DataFrame(
 # :::{solution-start} ex-bonferroni
 # :class: dropdown
 # :::
-# The rate falls a little, and stays well above 0.05. No rule for combining p-values mends those that are too small.
+# The rate falls a little, and stays well above 0.05. No rule for combining p-values mends those
+# that are too small.
 
 # %% tags=["solution"]
 cuts = study[3]["p"] <= 0.05 / (M - 1)

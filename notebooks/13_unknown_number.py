@@ -2,14 +2,14 @@
 # # How many clusters?
 #
 # Every algorithm so far had to be told the number of groups, $\kappa$. Peng, Rao and Zhao (2018a,
-# 2018b) end both papers by leaving an unknown $\kappa$ open. We also saw that their algorithms
-# can err far more often than they must. This chapter goes beyond the papers, and one change helps with
-# both problems: instead of asking how far apart two paths are, ask how *likely* a path is under
-# each group's model.
+# 2018b) end both papers by leaving an unknown $\kappa$ open. We also [saw](07_log_transforms.py)
+# that their algorithms can err far more often than they must. This chapter goes beyond the papers,
+# and one change helps with both problems: instead of asking how far apart two paths are, ask how
+# *likely* a path is under each group's model.
 #
 # You need [AR(1) processes](01_stationarity.py), [the offline algorithm](05_offline.py) and
-# [the transforms](07_log_transforms.py). By the end you will be able to fit a mixture by EM, let
-# the data choose its size, and recognise the cases where the answer should not be believed.
+# [the transforms](07_log_transforms.py). By the end you will be able to fit a mixture of models,
+# let the data choose its size, and recognise the cases where the answer should not be believed.
 
 # %%
 import textwrap
@@ -56,13 +56,14 @@ plt.show()
 #
 # Suppose first that we know the groups' models: group $k$ has a share $\pi_k$ of the paths, and
 # its paths have the density $f_k$. The number $f_k(x)$ is the *likelihood* of the model for the
-# path $x$.
+# path $x$. The chapter on transforms picked the most likely model, and said that no rule does
+# better. Here is why.
 #
 # :::{prf:proposition} The Bayes limit
 # :label: prop-bayes-limit
 # Draw a group with the probabilities $\pi_k$, and a path $x$ from it. No rule that guesses the
-# group from $x$ errs less often than the one that takes the largest $\pi_k f_k(x)$. Its chance of
-# error is the *Bayes limit*.
+# group from $x$ errs less often than the *Bayes rule*, which takes the largest $\pi_k f_k(x)$. Its
+# chance of error is the *Bayes limit*.
 # :::
 #
 # :::{prf:proof}
@@ -72,7 +73,7 @@ plt.show()
 #
 # For clustering this is a yardstick rather than a strict bound, because the misclassification rate
 # renames clusters in their favour. In the papers' Gaussian studies we can compute it. If a group's
-# covariance matrix is $LL^\top$ with $L$ triangular, then $\ln f(x)$ is
+# covariance matrix has the [Cholesky factor](02_self_similarity.py) $L$, then $\ln f(x)$ is
 # $-\frac12 |L^{-1}x|^2 - \sum_t \ln L_{tt}$ plus a constant.
 
 
@@ -140,7 +141,8 @@ def lag_products(paths: np.ndarray, p: int) -> np.ndarray:
 
 # %% [markdown]
 # If we knew the groups, we could fit each model by least squares. If we knew the models, Bayes'
-# rule would give the groups. The *expectation-maximisation* (EM) algorithm takes turns.
+# theorem would give each path's probability of being in each group. The *expectation-maximisation*
+# (EM) algorithm takes turns.
 #
 # :::{prf:algorithm} EM for the mixture
 # :label: alg-em
@@ -159,13 +161,15 @@ def lag_products(paths: np.ndarray, p: int) -> np.ndarray:
 
 # %%
 def em(S: np.ndarray, terms: int, shares: np.ndarray) -> dict[str, np.ndarray]:
-    """Run EM on lag products, each of which is a sum of so many terms."""
+    """Run EM on lag products that each sum n - p `terms`, from the shares r[i, k]."""
     history = []
     for _ in range(50):
+        # Maximise: least squares on each cluster's mean products.
         pooled = np.einsum("ik,iab->kab", shares / shares.sum(axis=0), S) / terms
         a = np.linalg.solve(pooled[:, :-1, :-1], pooled[:, :-1, -1:])[..., 0]
         c = np.column_stack([-a, np.ones(len(a))])
         variances = np.einsum("ka,kab,kb->k", c, pooled, c)
+        # Expect: scores[i, k] is the log of pi_k f_k(x_i).
         squares = np.einsum("ka,iab,kb->ik", c, S, c)
         scores = -(terms * np.log(2 * np.pi * variances) + squares / variances) / 2
         scores += np.log(shares.mean(axis=0))
@@ -175,6 +179,7 @@ def em(S: np.ndarray, terms: int, shares: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def first_guess(k: int) -> np.ndarray:
+    """Return shares of 0 or 1, by the rank of each path's correlation."""
     return np.eye(k)[np.argsort(np.argsort(correlations)) * k // len(paths)]
 
 
@@ -255,7 +260,7 @@ for variances, slope in zip(blocks.variances_, studies.PARAMETERS["mbm"], strict
 ax.legend([steps, true], ["fitted, a colour for each cluster", "true"])
 ax.set(xlabel="time $t$", ylabel="variance of the prediction error", yscale="log")
 plt.show()
-assert blocks.n_blocks_ > 1 == model.n_blocks_
+assert blocks.n_blocks_ > 1 and model.n_blocks_ == 1  # AR(1) needed no blocks
 
 # %% [markdown]
 # :::{prf:remark} What is ours, and what is not
@@ -329,8 +334,9 @@ fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 plt.show()
 
 # %% [markdown]
-# The bands are two standard errors either side. Here is the last point of each panel. We check
-# that our excess over the limit is no more than 0.02, up to Monte Carlo error, and that over the four
+# Here is the last point of each panel. It rests on few runs, and [the performance
+# page](../book/performance.md) measures our error and the limit on many more. We check that our
+# excess over the limit is no more than 0.02, up to Monte Carlo error, and that over the four
 # studies we err less than half as often as the best version of the papers' algorithms in each.
 
 # %%
@@ -400,14 +406,15 @@ pd.DataFrame(rows, ["n", "finds 5 of 5", "finds 1 of 1", "error on 5"]).T
 # %% [markdown]
 # It usually finds the number, 1 included. So few runs leave wide intervals: the check only says
 # that the counts fit rates of 90% and 95% in the Gaussian studies, and 80% in the other two.
-# `tests/benchmarks/accuracy_clustering.py` measures the Gaussian studies on more runs, and four
-# other families of models too. Outside the Gaussian world, be slower to believe a small extra
+# [The performance page](../book/performance.md) measures the Gaussian studies on more runs, and
+# four other families of models too. Outside the Gaussian world, be slower to believe a small extra
 # cluster: a few paths with a huge shock, or with a rare pattern of zeros and ones, can earn one.
 #
 # ## Ragged paths and new paths
 #
-# A short path adds few terms to the pooled products, so it counts for less without any special
-# rule. Let us add twenty paths of only five values to our first fifty.
+# Paths are *ragged* if their lengths differ. A short path adds few terms to the pooled products, so
+# it counts for less without any special rule. Let us add twenty paths of only five values to our
+# first fifty.
 
 # %%
 stubs = studies.draw("ar1", 5, per_group=4, rng=rng)[0]
@@ -421,7 +428,7 @@ print(f"No coefficient moved by more than {moved:.4f}.")
 # `predict` gives the cluster, and `predict_proba` the shares $r_{ik}$. One minus the largest share
 # is the model's own estimate of its chance of error. Is that honest?
 
-# %% mystnb={"image": {"alt": "Error on new paths against their length. The error of predict follows the Bayes limit closely, and the error that the model expects is near both, a little too low on short paths."}}
+# %% mystnb={"image": {"alt": "Error on new paths against their length. The error of predict follows the Bayes limit closely, and the error that the model expects is near both. On short paths both lie a little above the limit."}}
 new, new_truth = studies.draw("ar1", 400, per_group=15 * RUNS, rng=rng)
 group_of = np.argsort(np.argsort(model.coefficients_[:, 0, 0]))
 lengths = [5, 10, 25, 50, 100, 200, 400]
@@ -441,8 +448,8 @@ for other in (doubt, limit):
     assert (abs(gap.mean(1)) < 0.02 + 4 * gap.std(1) / np.sqrt(len(new))).all()
 
 # %% [markdown]
-# From about fifty values on, it is. On shorter paths the model is somewhat too sure of itself, and
-# falls behind the Bayes rule: that rule knows that the mean is 0, while we estimate the mean and
+# It is, except perhaps on the very shortest paths. Below about fifty values the model falls a
+# little behind the Bayes rule: that rule knows that the mean is 0, while we estimate the mean and
 # then treat it as known. Scoring a path never involves another path, so the cost grows in
 # proportion to $N$, where a matrix of dissimilarities has $N^2$ entries.
 #
@@ -558,8 +565,8 @@ assert best == ss.choose_n_clusters(d)
 print(f"On our first fifty paths it chooses {best} clusters.")
 
 # %% [markdown]
-# How far can it be trusted? We try it with Algorithm 1, at the lengths where the likelihood found
-# the number and on much longer paths.
+# Those paths form five groups, which BIC found. How far can the silhouette be trusted? We try it
+# with Algorithm 1, at the lengths where the likelihood found the number and on much longer paths.
 
 
 # %%

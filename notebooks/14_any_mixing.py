@@ -78,43 +78,47 @@ plt.show()
 # ## Fit the mixing too
 #
 # The wavelet spectrum $S_j$ is the mean of $D_{j,k} D_{j,k}^\top$ over the $n_j$ coefficient vectors of
-# octave $j$. We know its mean exactly:
+# octave $j$. We [know its mean](11_wavelets.py):
 #
 # $$\mathbb{E} S_j = W A^j B A^j W^\top , \qquad A = \operatorname{diag}(2^{H_m + 1/2}) ,$$
 #
 # where $B$ is the covariance of the sources' coefficients at octave 0. The eigenvalues of this matrix
-# follow power laws only at very coarse octaves. The formula itself holds at every octave, so we fit it
-# whole, with $H$, $B$ and the *unmixing* $V = W^{-1}$ all unknown.
+# follow power laws only at very coarse octaves. The formula itself holds as soon as we are past the
+# bend that sampling gives the first octaves. So we fit it whole, with $H$, $B$ and the *unmixing*
+# $V = W^{-1}$ all unknown.
 #
-# The *likelihood* of some parameters is the density that they give to the data. Minus twice its
-# logarithm is the *deviance*, and the best fit has the least. We compute it as if the $D_{j,k}$ were
-# independent. They are normal, but only nearly independent, and we allow for that below.
+# As in [the last chapter](13_unknown_number.py), the *likelihood* of some parameters is the density
+# that they give to the data. Minus twice its logarithm is the *deviance*, and the best fit has the
+# least. We compute it as if the $D_{j,k}$ were independent. They are normal, but only nearly
+# independent, and we allow for that below.
 #
 # :::{prf:proposition} The deviance
 # :label: prop-count-deviance
-# Let $N = \sum_j n_j$, and let $\bar\jmath = \sum_j n_j \, j / N$ be the mean octave. If the $D_{j,k}$
-# are independent and normal, with mean 0 and covariance $W A^j B A^j W^\top$, then the least deviance
-# over $B$ is, up to a constant,
+# Let $N = \sum_j n_j$ count the coefficient vectors, and let $\bar\jmath = \sum_j n_j \, j / N$ be
+# the mean octave. If the $D_{j,k}$ are independent and normal, with mean 0 and covariance
+# $W A^j B A^j W^\top$, then the least deviance over $B$ is, up to a constant,
 #
 # $$
-# \mathcal{D}(H, V) = N \left( \log \det Z - 2 \log |\det V| \right), \qquad
-# Z = \sum_j \frac{n_j}{N} A^{\bar\jmath - j} V S_j V^\top A^{\bar\jmath - j} .
+# \mathcal{D}(H, V) = N \left( \ln \det P - 2 \ln |\det V| \right), \qquad
+# P = \sum_j \frac{n_j}{N} A^{\bar\jmath - j} V S_j V^\top A^{\bar\jmath - j} .
 # $$
 # :::
 #
 # :::{prf:proof}
 # Write the covariance as $C_j = W A^{j - \bar\jmath} \tilde B A^{j - \bar\jmath} W^\top$, where
 # $\tilde B = A^{\bar\jmath} B A^{\bar\jmath}$ is as free as $B$. By the normal density, the deviance is
-# $\sum_j n_j (\log \det C_j + \operatorname{tr} C_j^{-1} S_j)$ plus a constant. As
+# $\sum_j n_j (\ln \det C_j + \operatorname{tr} C_j^{-1} S_j)$ plus a constant. As
 # $\sum_j n_j (j - \bar\jmath) = 0$, the determinants of $A$ cancel, which leaves
-# $N (\log \det \tilde B - 2 \log |\det V| + \operatorname{tr} \tilde B^{-1} Z)$. If $\lambda_m$ are the
-# eigenvalues of $\tilde B^{-1} Z$, then $\log \det \tilde B + \operatorname{tr} \tilde B^{-1} Z$ is
-# $\log \det Z + \sum_m (\lambda_m - \log \lambda_m)$. That is least when all $\lambda_m = 1$, at
-# $\tilde B = Z$.
+# $N (\ln \det \tilde B - 2 \ln |\det V| + \operatorname{tr} \tilde B^{-1} P)$. If $\lambda_m$ are the
+# eigenvalues of $\tilde B^{-1} P$, then $\ln \det \tilde B + \operatorname{tr} \tilde B^{-1} P$ is
+# $\ln \det P + \sum_m (\lambda_m - \ln \lambda_m)$. That is least when all $\lambda_m = 1$, at
+# $\tilde B = P$.
 # :::
 #
-# In words: unmix, divide each source by its power law, and pool the octaves. The right $H$ and $V$ make
-# the pooled cloud of coefficients as small as it can be.
+# In words: unmix, divide each source by its power law, and pool the octaves into one covariance
+# matrix $P$. Its determinant measures the volume of the pooled cloud of coefficients. The best $H$
+# and $V$ make that as small as they can, and the term in $\det V$ stops $V$ from simply shrinking
+# everything.
 
 # %%
 W, (fit, _) = mixings[0], ours[0]
@@ -128,8 +132,8 @@ S = np.array([spectra[j] for j in js])
 def deviance(h: np.ndarray, v: np.ndarray, s: np.ndarray = S) -> float:
     shrink = 2.0 ** np.outer(np.average(js, weights=n_j) - js, h + 0.5)
     filters = shrink[:, :, None] * v
-    z = np.average(filters @ s @ filters.swapaxes(1, 2), axis=0, weights=n_j)
-    return n_j.sum() * (np.linalg.slogdet(z)[1] - 2 * np.linalg.slogdet(v)[1])
+    p = np.average(filters @ s @ filters.swapaxes(1, 2), axis=0, weights=n_j)
+    return n_j.sum() * (np.linalg.slogdet(p)[1] - 2 * np.linalg.slogdet(v)[1])
 
 
 # %% [markdown]
@@ -140,6 +144,7 @@ def deviance(h: np.ndarray, v: np.ndarray, s: np.ndarray = S) -> float:
 
 # %%
 def tied(x: np.ndarray) -> float:
+    """Take x to hold the entries of V W, and then one exponent for each cluster."""
     return deviance(x[M * M :][fit.labels], x[: M * M].reshape(M, M) @ np.linalg.inv(W))
 
 
@@ -161,13 +166,13 @@ pd.DataFrame(
 # :::{prf:proposition} The fit ignores the mixing
 # :label: prop-count-invariance
 # Replace the channels $Y$ by $G Y$, for any invertible $G$. Then $\mathcal{D}(H, V G^{-1})$ on the new
-# channels is $\mathcal{D}(H, V) + 2 N \log |\det G|$ on the old. So the best exponents, with or without
+# channels is $\mathcal{D}(H, V) + 2 N \ln |\det G|$ on the old. So the best exponents, with or without
 # ties, stay the same, and so does the difference between the least deviances of any two models.
 # :::
 #
 # :::{prf:proof}
-# The transform is linear, so $S_j$ becomes $G S_j G^\top$, and $V G^{-1}$ gives the same $Z$ as before.
-# The term $-2 N \log |\det V|$ grows by $2 N \log |\det G|$, which depends on no parameter. As $V$ runs
+# The transform is linear, so $S_j$ becomes $G S_j G^\top$, and $V G^{-1}$ gives the same $P$ as before.
+# The term $-2 N \ln |\det V|$ grows by $2 N \ln |\det G|$, which depends on no parameter. As $V$ runs
 # over the invertible matrices, so does $V G^{-1}$.
 # :::
 #
@@ -226,7 +231,7 @@ pd.DataFrame({"truth": H} | alone, ranks).T.map("{:.2f}".format)
 # ## How many clusters?
 #
 # More clusters always fit better, so each must pay a penalty. We take it from the *likelihood-ratio
-# test*. Wilks's theorem says that, in a regular model with much data, imposing $q$ true constraints
+# test*. Wilks's theorem says that, in a smooth model with much data, imposing $q$ true constraints
 # raises the least deviance by about a $\chi^2_q$ variable: a sum of $q$ squared standard normals.
 #
 # Let us count the constraints. The *free* model has $M$ exponents, and $M^2 - M$ parameters in $V$, as
@@ -260,9 +265,9 @@ for clusters, p in enumerate(fit.p_values, 1):
 # %% [markdown]
 # :::{prf:remark} This is a heuristic
 # :label: rem-wilks-heuristic
-# Wilks's theorem needs the larger model's parameters to be identified at the truth. Ours are not: where
-# exponents tie, the blend within their cluster can be anything. So we have no theorem that the test keeps
-# its level, and must measure it.
+# Wilks's theorem needs the larger model's parameters to be *identified* at the truth: no other
+# values may give the data the same law. Ours are not: where exponents tie, the blend within their
+# cluster can be anything. So we have no theorem that the test keeps its level, and must measure it.
 # :::
 #
 # A *false alarm* is a count above the truth. We try other exponents, numbers of channels and lengths, at
@@ -300,18 +305,20 @@ pd.DataFrame(rows, ["length", "false alarms", "warned"]).T.rename_axis(
 # %% [markdown]
 # The rates are near $\alpha$ or below it. With many tied sources the test is cautious. A likely reason is
 # that $q$ counts parameters which, near a tie, hardly move the spectra, and so gain less deviance than
-# they are charged. The price of caution is that close exponents get merged. On the shortest series the
-# library warns of that every time.
+# they are charged. The price of caution is that close exponents get merged. On the shortest series
+# the library warns of that every time. [The performance page](../book/performance.md) has more
+# cases, on more runs.
 #
 # (sec-later-tests)=
 # ## The authors' later tests
 #
 # Lucas et al. (2022, Section 5) end on two questions: would tests on all $M (M - 1) / 2$ pairs do better
-# than tests on neighbours, and what if there are many components? The authors went on to propose further
-# tests. **We have not seen those later papers.** We implement the tests from a short description, and
-# say where we had to choose, so what follows judges our versions and not theirs. All of them start from the
-# eigenvalue estimates $\hat H_m$ and their block bootstrap. We illustrate them in the easy case, on the
-# unmixed sources at octaves 6 to 11.
+# than tests on neighbours, and what if there are many components? The authors went on to propose
+# further tests. We add their test that all exponents are equal, which the paper cites as earlier
+# work. **We have not seen those other papers.** We implement the tests from a short description,
+# and say where we had to choose, so what follows judges our versions and not theirs. All of them
+# start from the eigenvalue estimates $\hat H_m$ and their block bootstrap. We illustrate them in
+# the easy case, on the unmixed sources at octaves 6 to 11.
 #
 # ### Are all exponents equal?
 #
@@ -323,8 +330,8 @@ pd.DataFrame(rows, ["length", "false alarms", "warned"]).T.rename_axis(
 # :::
 #
 # If $\delta$ were normal with mean 0 and covariance $\Sigma^*$, then $(\Sigma^*)^{-1/2} \delta$ would be
-# standard normal, and $T$ its squared length. Sorting does no harm here, since any $M - 1$ independent
-# differences give the same $T$.
+# standard normal, and $T$ its squared length. Sorting does no harm here, since any $M - 1$ linearly
+# independent differences give the same $T$.
 
 # %%
 easy = {"octaves": (6, 11), "rng": SEED}  # one seed gives each test the same resamples
@@ -336,9 +343,10 @@ np.testing.assert_allclose([T, stats.chi2.sf(T, M - 1)], [test.statistic, test.p
 print(f"T = {T:.0f}, where 5% of chance values pass {stats.chi2.isf(0.05, M - 1):.1f}")
 
 # %% [markdown]
-# How often does it reject in Scenario 1, where it should not, and in Scenario 2, where it should? To save
-# time we draw only every 16th sample of the paper's sources, which by self-similarity is a short path
-# times $16^H$. The paper's octaves 8 to 11 then become 4 to 7.
+# How often does it reject in Scenario 1, where it should not, and in Scenario 2, where it should?
+# The second rate is its *power*. To save time we draw only every 16th sample of the paper's
+# sources, which by self-similarity is a short path times $16^H$. The paper's octaves 8 to 11 then
+# become 4 to 7.
 
 
 # %%
@@ -369,11 +377,11 @@ pd.DataFrame(
 #
 # ### A folded-normal scale
 #
-# The half-normal test's false discovery rate was about four times $\alpha$, because centring the resamples
-# makes all six exponents equal, and so makes the gaps too small. The *folded-normal* test does not centre.
-# It models each gap of the sorted resamples as $|\mu + \sigma Z|$, with $Z$ standard normal, so that
-# $\mu$ takes up any true difference. The fitted $\sigma$ then replaces the half-normal scale, and the rest
-# is as before. Our fit matches two moments: the mean, and the mean square $\mu^2 + \sigma^2$.
+# The half-normal test [made too many false cuts](12_counting.py), because centring the
+# resamples makes their gaps too small. The *folded-normal* test does not centre. It models each gap
+# of the sorted resamples as $|\mu + \sigma Z|$, with $Z$ standard normal, so that $\mu$ takes up
+# any true difference. The fitted $\sigma$ then replaces the half-normal scale, and the rest is as
+# before. Our fit matches two moments: the mean, and the mean square $\mu^2 + \sigma^2$.
 
 # %%
 half, folded, pairs = (
@@ -490,11 +498,11 @@ pd.DataFrame(
 ).T
 
 # %% [markdown]
-# Without mixing the modes stand apart, and the count usually finds them, though each part that it tests
-# again is one more chance of a false cut. With so few runs this is an illustration, and no measurement.
-# A Gaussian mixing smears two modes into one heap, and the count is lost.
-# Our likelihood is no help here: a step of its fit costs $M^6$ operations, and the
-# library stops at 32 channels.
+# Without mixing the modes stand apart, if a little off the dashed truths, and the count usually
+# finds them, though each part that it tests again is one more chance of a false cut. With so few
+# runs this is an illustration, and no measurement. A Gaussian mixing smears two modes into one
+# heap, and the count is lost. Our likelihood is no help here: a step of its fit costs $M^6$
+# operations, and the library stops at 32 channels.
 #
 # (sec-all-counts)=
 # ## All the counts, on the same draws
@@ -535,15 +543,16 @@ def trial(rng: np.random.Generator) -> dict:
 study = studies.monte_carlo(trial, RUNS, rng=rng)
 
 # %% [markdown]
-# We score the labels by the adjusted Rand index (ARI), as the paper does: it is 1 for the true clusters,
-# and 0 on average for random ones. In Scenario 1 it is simply whether the count is 1. The last column is
-# the share of cuts that fall between equal exponents, averaged over Scenarios 2 to 4: the false discovery
-# rate (FDR). The intervals are 95% ones, and an asterisk marks the unmixed sources.
+# We score the labels by the [adjusted Rand index](12_counting.py) (ARI), which in Scenario 1 is
+# simply whether the count is 1. The last column is the [false discovery rate](12_counting.py) (FDR),
+# averaged over Scenarios 2 to 4. The intervals are 95% ones, and an asterisk marks the unmixed
+# sources.
 
 
 # %%
 def adjusted_rand(truth: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Compare two labellings, along the last axis, by the pairs that each joins."""
+    a, b = np.triu_indices(M, 1)  # every pair
     s, t = truth[..., a] == truth[..., b], labels[..., a] == labels[..., b]
     chance = s.mean(-1) * t.mean(-1)
     room = (s.mean(-1) + t.mean(-1)) / 2 - chance
@@ -570,7 +579,9 @@ pd.DataFrame(
 
 # %% [markdown]
 # An interval of width zero means only that all runs agreed: sixteen successes in sixteen are consistent
-# with a true rate of 0.8. The next picture averages Scenarios 2 to 4, under the Gaussian mixing.
+# with a true rate of 0.8. [The performance page](../book/performance.md) gives the likelihood
+# count's ARI, error and speed on many more runs. The next picture averages Scenarios 2 to 4, under
+# the Gaussian mixing.
 
 # %% mystnb={"image": {"alt": "Adjusted Rand index against the finest octave used, under a Gaussian mixing. The half-normal count peaks near one half at octave 6 or 7. The likelihood count is no better at octave 8, and climbs to 1 as finer octaves are added."}}
 score = dict(zip(ENTRIES, ari[:, 1:].mean(axis=1).T, strict=True))
@@ -595,8 +606,9 @@ for entry in ENTRIES:
 # - **On the paper's few octaves ours is no better**, on average. Its gain comes from being able to use
 #   the fine octaves, where most coefficients are.
 # - **Without mixing**, and at octaves 6 to 11, the folded-normal and all-pairs counts are very good. They
-#   make far fewer false cuts than the half-normal one. So testing all pairs does help, given enough
-#   coefficients, but it does not mend the mixing.
+#   make far fewer false cuts than the half-normal one. But the folded-normal test compares only
+#   neighbours, so the gain seems to come from a better scale, and not from more pairs. Neither
+#   mends the mixing.
 # - **The dip** is for many components, and finds little among six.
 #
 # How near are the exponents themselves? We take the root mean square error (RMSE) over sources and runs,
@@ -675,19 +687,20 @@ silent = fine & ~runs["warned"][:, 0]
 print(f"octaves 3-9: {fine.sum()} false alarms, {silent.sum()} with no warning")
 
 # %% [markdown]
-# Noise smaller than one step is enough to invent an exponent, often with no warning, while on octaves 6
-# to 9 both counts barely notice it. A Gaussian
-# mixing tends to leave some combination of the channels with little signal. There the noise dominates, and
-# passes for a rough source. {prf:ref}`prop-count-invariance` does not protect us, as this noise comes after
-# the mixing. So look at `plots.log_scale_diagram` first, start above any octave where its points bend, and
-# trust a count only if it survives dropping the finest octave.
+# Noise smaller than one step is enough to invent an exponent, often with no warning, while on
+# octaves 6 to 9 both counts barely notice it. A Gaussian mixing tends to leave some combination of
+# the channels with little signal. There the noise dominates, and passes for a rough source.
+# {prf:ref}`prop-count-invariance` does not protect us, as this noise comes after the mixing. So
+# look at `plots.log_scale_diagram` first, start above any octave where its points bend, and trust a
+# count only if it survives dropping the finest octave.
 #
 # ## What we found
 #
 # - Fitting the mixing along with the exponents gives a count that does not depend on it. We proved that
 #   for the exact fit, and checked it for the library's.
-# - On the paper's scenarios under a Gaussian mixing, it is nearly always right, where the bootstrap counts
-#   score far less at any octaves that we tried. It also returns the combinations of channels that carry each exponent.
+# - On the paper's scenarios under a Gaussian mixing, it is nearly always right, where the bootstrap
+#   counts score far less at any octaves that we tried. It also returns the combinations of channels
+#   that carry each exponent.
 # - Its penalty is a heuristic, whose false alarms we measured and did not bound.
 # - It needs clean scaling at fine octaves. On the paper's octaves it is no better than the paper's method,
 #   and white noise makes it invent exponents.
@@ -708,9 +721,9 @@ print(f"octaves 3-9: {fine.sum()} false alarms, {silent.sum()} with no warning")
 # :class: dropdown
 # :::
 # The sizes are (6), (3, 3), (2, 2, 2) and (1, 3, 2), so $q$ is 35, 16, 9 and 11. With one exponent, $A$ is
-# a number times the identity. Then $Z = V \bar S V^\top$, where
+# a number times the identity. Then $P = V \bar S V^\top$, where
 # $\bar S = \sum_j (n_j / N) \, 2^{(\bar\jmath - j)(2H + 1)} S_j$, and
-# $\log \det Z = \log \det \bar S + 2 \log |\det V|$. The second term cancels.
+# $\ln \det P = \ln \det \bar S + 2 \ln |\det V|$. The second term cancels.
 #
 # :::{solution-end}
 # :::
@@ -726,7 +739,8 @@ print(f"octaves 3-9: {fine.sum()} false alarms, {silent.sum()} with no warning")
 # :::{solution-start} ex-one-exponent-for-all
 # :class: dropdown
 # :::
-# By the last exercise any $V$ will do. The fit lands near the mean of the six exponents.
+# By the last exercise any $V$ will do. The fit is a compromise, a little above the mean of the six
+# exponents. It is the exponent of none of the sources, and only the test of fit tells you so.
 
 
 # %% tags=["solution"]

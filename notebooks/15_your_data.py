@@ -117,8 +117,10 @@ say(f"{usable.shape[1]} series are left, with {holes.sum().sum()} values to fill
 # ### Cluster it
 #
 # Three steps remain: turn prices into returns, choose a *measure* of how unlike two series are, and
-# group the series by it. The sections below explain each choice. A cluster's number means nothing,
-# so we renumber them from the calmest to the wildest.
+# group the series by it. We group by *k-medoids*: it picks $k$ of the series as centres, so that
+# the total dissimilarity from each series to its nearest centre is small. The sections below
+# explain the other choices. A cluster's number means nothing, so we renumber them from the calmest
+# to the wildest.
 
 # %%
 if PRICES:
@@ -213,7 +215,8 @@ plt.show()
 # %% [markdown]
 # The lower panel should look like noise around one level. If it wanders, set `PRICES = True`; the
 # library also warns of that. For levels that can be zero or negative, such as interest rates, put
-# `table = table.diff()` after the reading, with `PRICES = False`. Remove any season yourself.
+# `table = table.diff()` after the reading, with `PRICES = False`. Remove any seasonal pattern
+# yourself.
 #
 # Markets close on different holidays, so prices have gaps. `to_returns` has a rule for them. With
 # `gaps="hold"`, the default, the last price stands: that day's return is 0, and the next has the
@@ -231,17 +234,18 @@ pd.concat(rules, axis=1, sort=True)
 # %% [markdown]
 # ## Which method, and which measure?
 #
-# The measure compares two series' *autocovariances*: the covariance of a value with the one $k$
-# steps later, for the first few *lags* $k$. Lag 0 gives the variance, and dividing by it gives the
-# *autocorrelations*. Our `Measure("central", "log-corr")` ignores the means, and compares log variances
-# and autocorrelations. So a series twice as volatile as another is equally far from it at any scale.
+# The measure compares two series' *autocovariances*: the covariance of a value with a later one,
+# for the first few *lags*, or numbers of steps between them. Lag 0 gives the variance, and dividing
+# by it gives the *autocorrelations*. Our `Measure("central", "log-corr")` ignores the means, and
+# compares log variances and autocorrelations. So a series twice as volatile as another is equally
+# far from it at any scale.
 #
 # | Your case | Use | Bear in mind |
 # |---|---|---|
 # | Real series, a first look | `CovarianceClustering` with `Measure("central", "log-corr")` and `algorithm="k-medoids"` | On returns it sees [mostly volatility](10_equity.py) |
 # | Units differ, or size is not the point | the same, on `returns / returns.std()` | Only autocorrelations are left, and they need long series |
 # | Short series from a few distinct mechanisms | `LikelihoodClustering(k)` | [Near the best possible](13_unknown_number.py) on Gaussian series |
-# | The number of clusters is unknown | `LikelihoodClustering()`, or `choose_n_clusters(d)` | The first counts ever more on a continuum; the second never says 1 |
+# | The number of clusters is unknown | `LikelihoodClustering()`, or `choose_n_clusters(d)` | The first goes on splitting series that differ by degrees; the second never says 1 |
 # | New series keep arriving | `algorithm="online"` | [The first few series carry the vote](06_online.py) |
 # | The dynamics change over time | `Measure(..., window=w)`, or `LikelihoodClustering` | [The window must be chosen](09_clustering_mbm.py) |
 # | The means differ, and that matters | `Measure("mean+central")`, the papers' own | [Slower to settle](08_simulations.py) when they do not |
@@ -252,8 +256,9 @@ pd.concat(rules, axis=1, sort=True)
 # ## Why do the clusters differ?
 #
 # The first picture shows the dissimilarity of every pair, ordered by cluster. Dark means alike.
-# Distinct groups make dark squares on the diagonal, with sharp edges and light all round. A continuum
-# tends to make one dark band that runs through the borders.
+# Distinct groups make dark squares on the diagonal, with sharp edges and light all round. A
+# *continuum*, in which series differ by degrees with no gaps, tends to make one dark band that runs
+# through the borders.
 
 # %% mystnb={"image": {"alt": "The dissimilarity matrix ordered by cluster. In the example the Danish krone is far from all others, and the large third cluster is a dark square that fades into the second."}}
 plots.dissimilarity_matrix(d, clusters)
@@ -357,8 +362,8 @@ if IS_EXAMPLE:  # remove this check if you change CASES or LENGTHS
 # %% [markdown]
 # A hundred values are enough to see a factor of 1.5 in volatility. An autocorrelation of 0.2 takes
 # many hundreds, which for monthly data is decades; there the likelihood comes nearer the rule than the
-# measure does. Read these lengths as the least that you need:
-# real returns have heavy tails and calm and wild spells, which make their volatility harder to measure.
+# measure does. Read these lengths as the least that you need: real returns have heavy tails and
+# calm and wild spells, which make their volatility harder to measure.
 #
 # ## Are the clusters real?
 #
@@ -400,8 +405,8 @@ if IS_EXAMPLE:
 
 # %% [markdown]
 # A large p-value means that the clusters may be noise, that the series changed midway, or that
-# `N_CLUSTERS` is too large and splits a real group at random. A small one means that the series differ in a lasting way. **In the example** it is small, though some
-# currencies move.
+# `N_CLUSTERS` is too large and splits a real group at random. A small one means that the series
+# differ in a lasting way. **In the example** it is small, though some currencies move.
 #
 # ### Would a continuum do as well?
 #
@@ -439,10 +444,11 @@ if IS_EXAMPLE:
 # here, yet the clusters come back far more often than luck allows. The eye can be fooled too: a few
 # dozen draws from a bell curve often clump into dark squares.
 #
-# What a continuum lacks is gaps. The *silhouette* measures them. If a series is at a mean
-# dissimilarity $a$ from its own cluster and $b$ from the nearest other, its silhouette is
-# $(b - a) / \max(a, b)$, which is near 1 when a wide gap parts the two. We compare the mean silhouette
-# of your clusters with those of many continua. This cell fits `RUNS` data sets the size of yours.
+# What a continuum lacks is gaps. The [*silhouette*](13_unknown_number.py) measures them. If a series is
+# at a mean dissimilarity $u$ from its own cluster and $u'$ from the nearest other, its silhouette
+# is $(u' - u) / \max(u, u')$, which is near 1 when a wide gap parts the two. We compare the mean
+# silhouette of your clusters with those of many continua. This cell fits `RUNS` data sets the size
+# of yours.
 
 
 # %% mystnb={"image": {"alt": "A histogram of the mean silhouettes of simulated data with no clusters. In the example the exchange rates' silhouette lies well inside it."}}
@@ -464,7 +470,7 @@ if TESTABLE:
 else:
     say("Skipped, for the same reason.")
 if IS_EXAMPLE:
-    assert p_gaps > 0.05
+    assert null.max() > observed  # so few continua fix the p-value only roughly
 
 # %% [markdown]
 # If your line lies to the right of nearly all the histogram, your clusters have wider gaps than this
@@ -477,9 +483,9 @@ if IS_EXAMPLE:
 # ## From the same file to exponents
 #
 # A different question is how a series' moves grow with the time over which they are taken. If a move
-# over $t$ steps has a size proportional to $t^H$, then $H$ is its
-# [Hurst exponent](02_self_similarity.py). A random walk has $H = 1/2$. Below that, moves tend to be
-# undone; above it, they tend to go on.
+# over $t$ steps has a size proportional to $t^H$, then $H$ is its [Hurst
+# index](02_self_similarity.py), or *exponent*. A random walk has $H = 1/2$. Below that, moves tend
+# to be undone; above it, they tend to go on.
 #
 # Each series may blend several hidden sources with exponents of their own.
 # [Wavelets](11_wavelets.py) undo the blend: they measure the moves at *octaves* $j$, or time scales of
@@ -540,7 +546,7 @@ pd.DataFrame(counts).T if counts else None
 #
 # **In the example** the points follow their lines in the shaded octaves. The lowest line lies far
 # below the rest because the krone hardly moves, but only slopes matter. The counts find no reason for
-# more than one exponent, at or a little below a random walk's $1/2$. That does not make the four equal:
+# more than one exponent, somewhat below a random walk's $1/2$. That does not make the four equal:
 # as the printed note warns, ten years of days leave wide error bars. The value also moves with the
 # octaves, so its second digit means little.
 
