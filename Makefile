@@ -54,7 +54,7 @@ $(READY): requirements.txt pyproject.toml lib/selfsim/covariance/_lanes.py
 	find lib -name '*.nb[ic]' -delete
 	touch $@
 
-# The settings make a double click open a chapter as a running notebook, not as text.
+# The settings make a double click open a chapter as a notebook, not as text.
 .venv/.lab: $(READY) requirements-lab.txt
 	$(BIN)/python -m pip install --quiet -r requirements.txt -r requirements-lab.txt
 	mkdir -p .venv/share/jupyter/lab/settings
