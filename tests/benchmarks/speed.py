@@ -1,12 +1,15 @@
 """The speed targets, each as a ratio to a baseline in the same run, after compilation."""
 
+import os
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pywt
 from fbm import FBM
+from numba import njit
 from scipy.spatial.distance import pdist
 
 import selfsim as ss
@@ -36,6 +39,21 @@ def row(job: str, baseline: str, times: np.ndarray, target: float | None, faster
     print(f"| {job} | {baseline} | {seconds} | {ratio:.3g} times {words} | {verdict} |", flush=True)
 
 
+@njit(nogil=True)
+def roots_in_cache(count: int) -> float:
+    values, out = np.linspace(1, 2, 1024), np.empty(1024)
+    for k in range(count // 1024):
+        for i in range(1024):
+            out[i] = np.sqrt(values[i] + k)
+    return out.sum()
+
+
+def square_roots(count: int) -> None:
+    """Take that many square roots on all cores, as fast as the processor can."""
+    with ThreadPoolExecutor(cores := os.cpu_count() or 1) as pool:
+        list(pool.map(roots_in_cache, [count // cores] * cores))
+
+
 def main() -> None:
     rng = np.random.default_rng(0)
     print("| Job | Baseline | Seconds | Ratio | Target |\n|---|---|---|---|---|")
@@ -45,8 +63,10 @@ def main() -> None:
         ["identity", "log-star", "log-abs", "log-corr"],
     )
     jobs = [lambda t=t: ss.pairwise_dissimilarity(x, ss.Measure("raw", t)) for t in transforms]
-    plain, *logs, euclid = race(*jobs, lambda: pdist(x), rounds=3)
+    jobs += [lambda: pdist(x), lambda: square_roots(499_500 * 1000 * 5)]
+    plain, *logs, euclid, roots = race(*jobs, rounds=3)
     row("Dissimilarities, 1000 paths of 1000", "`pdist` × 56", [plain, 56 * euclid], 7, True)
+    row("Its square roots alone", "`pdist` × 56", [roots, 56 * euclid], None, True)
     for name, seconds in zip(transforms[1:], logs, strict=True):
         row(f"The same with `{name}`", "no transform", [seconds, plain], 1.3, False)
 
