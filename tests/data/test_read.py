@@ -111,8 +111,6 @@ def test_spellings_of_a_date(cell, file):
         "1 234,5": 1234.5,
         "1'234.5": 1234.5,
         "1,23,456.5": 123456.5,
-    }.items()
-    | {
         "−1.5": -1.5,
         "(1.5)": -1.5,
         "$1.5": 1.5,
@@ -194,7 +192,7 @@ def test_layouts(text, options, expected, word, file):
     [
         ("", "No rows"),
         ("<html><body>Not found</body></html>", "not a table"),
-        (gzip.compress(b"a\n1\n" * 99)[:-9], "damaged"),
+        (gzip.compress(b"a\n1\n" * 99, mtime=0)[:-9], "damaged"),
         ("Date;a\n2021-01-04;1.234\n", "Line 2.*decimal="),
         ("1,5\n2,5\n", "separator="),
         ("Date,a\n2021-01-04,1\n2021-O1-05,2\n2021-01-06,3\n", "Line 3 has '2021-O1-05'"),
