@@ -1,6 +1,6 @@
 """Turn whatever holds the user's series into one checked, flat collection."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -45,6 +45,16 @@ class Collection:
     def summary(self) -> Floats:
         """Rows: each series' minimum, maximum, and mean squared step over its variance."""
         return _summarise(self.values, self.edges)
+
+    def spans(self) -> Iterator[tuple[int, int]]:
+        """Yield each (start, stop) that could be the span that two series share."""
+        for start in sorted(set(self.start.tolist())):
+            for stop in sorted(set(self.stop[self.start <= start].tolist())):
+                yield start, stop
+
+    def locate(self, members: Ints, row: int) -> Ints:
+        """Return where in `values` each of these series has that row of the common clock."""
+        return self.edges[members] + row - self.start[members]
 
     def name(self, i: int | np.integer) -> str:
         return describe(self.names[int(i)])

@@ -105,8 +105,7 @@ def matrix(series: Collection, measure: Measure) -> Floats:
             pool = ThreadPoolExecutor(_THREADS)
             stack.callback(pool.shutdown, cancel_futures=True)
         for (members, rows, start, stop), cost in zip(jobs, work, strict=True):
-            begin = series.edges[members] + start - series.start[members]
-            tiles = _tile(series.values, begin, stop - start)
+            tiles = _tile(series.values, series.locate(members, start), stop - start)
             found = _compare(
                 tiles, rows, measure, cost, pool if cost > _SMALL_JOB else None, advance
             )
@@ -133,16 +132,15 @@ def _jobs(series: Collection) -> Iterator[tuple[Ints, int, int, int]]:
 
     Yields (members, rows, start, stop): the first `rows` members are compared with all members.
     """
-    for start in sorted(set(series.start.tolist())):
-        for stop in sorted(set(series.stop[series.start <= start].tolist())):
-            covers = (series.start <= start) & (series.stop >= stop)
-            opens, closes = covers & (series.start == start), covers & (series.stop == stop)
-            # A pair shares exactly this span if one of the two opens it and one closes it.
-            partners = covers if (opens & closes).any() else opens | closes
-            rows = closes if closes.sum() <= opens.sum() else opens
-            if rows.any() and partners.sum() > 1:
-                members = np.concatenate([np.flatnonzero(rows), np.flatnonzero(partners & ~rows)])
-                yield members, int(rows.sum()), start, stop
+    for start, stop in series.spans():
+        covers = (series.start <= start) & (series.stop >= stop)
+        opens, closes = covers & (series.start == start), covers & (series.stop == stop)
+        # A pair shares exactly this span if one of the two opens it and one closes it.
+        partners = covers if (opens & closes).any() else opens | closes
+        rows = closes if closes.sum() <= opens.sum() else opens
+        if rows.any() and partners.sum() > 1:
+            members = np.concatenate([np.flatnonzero(rows), np.flatnonzero(partners & ~rows)])
+            yield members, int(rows.sum()), start, stop
 
 
 @lru_cache(maxsize=256)

@@ -76,17 +76,16 @@ def pairwise_distributional_distance(
     _check_overlap(series, DEFAULT)
     series.warn_of_levels()
     result = np.zeros((size, size))
-    for start in np.unique(series.start).tolist():
-        for stop in np.unique(series.stop[series.start <= start]).tolist():
-            members = np.flatnonzero((series.start <= start) & (series.stop >= stop))
-            opens, closes = series.start[members] == start, series.stop[members] == stop
-            pairs = (opens | opens[:, None]) & (closes | closes[:, None])  # that share just this
-            if len(members) > 1 and pairs.any():
-                n, begin = stop - start, series.edges[members] + start - series.start[members]
-                values = series.values[begin[:, None] + np.arange(n)].ravel()
-                m, levels = (int(k or largest_dimension(n)) for k in (dimensions, resolutions))
-                found = _distances(values, values.argsort(), n, min(m, n), levels)
-                result[np.ix_(members, members)] += pairs * (found + found.T)
+    for start, stop in series.spans():
+        members = np.flatnonzero((series.start <= start) & (series.stop >= stop))
+        opens, closes = series.start[members] == start, series.stop[members] == stop
+        pairs = (opens | opens[:, None]) & (closes | closes[:, None])  # that share just this
+        if len(members) > 1 and pairs.any():
+            n, begin = stop - start, series.locate(members, start)
+            values = series.values[begin[:, None] + np.arange(n)].ravel()
+            m, levels = (int(k or largest_dimension(n)) for k in (dimensions, resolutions))
+            found = _distances(values, values.argsort(), n, min(m, n), levels)
+            result[np.ix_(members, members)] += pairs * (found + found.T)
     return result
 
 

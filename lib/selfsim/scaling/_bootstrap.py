@@ -80,13 +80,11 @@ def bootstrap_exponents(
     >>> bootstrap_exponents(walks, rng=0).confidence_intervals().shape
     (3, 2)
     """
-    n_resamples, generator = (
-        _checks.integer("n_resamples", n_resamples, 10),
-        np.random.default_rng(rng),
-    )
+    n_resamples = _checks.integer("n_resamples", n_resamples, 10)
+    generator = np.random.default_rng(rng)
     data = channels(y, wavelet, kind)
     m, block = len(data.paths), data.wavelet.dec_len
-    octaves = data.octaves(octaves, needed=2 * max(m, block), wanted=4 * max(m, 6), depth=4)
+    octaves = data.octaves(octaves, needed=2 * max(m, block), repelling=m)
     _checks.fits_in_memory(
         n_resamples * m * (octaves[1] + 4), "The bootstrap", "Lower n_resamples."
     )

@@ -155,7 +155,7 @@ def _by_likelihood(y: Any, octaves: Any, wavelet: str, kind: str, alpha: float) 
             f"The likelihood takes up to {_MOST_CHANNELS} channels, not {len(data.paths)}. "
             "Use fewer, or method='dip'."
         )
-    octaves = data.octaves(octaves, needed=len(data.paths) + 1, wanted=24, depth=8)
+    octaves = data.octaves(octaves, needed=len(data.paths) + 1, depth=8)
     details = data.transform(*octaves)
     data.refuse_degenerate(details, None, True)
     model, p_values = _likelihood.count(details, alpha)

@@ -88,7 +88,7 @@ def estimate_exponents(
     _checks.choice("method", method, ("eigenvalues", "channels"))
     data = channels(y, wavelet, kind)
     m, depth = (len(data.paths), 4) if method == "eigenvalues" else (1, 99)
-    octaves = data.octaves(octaves, needed=m + 1, wanted=4 * max(m, 6), depth=depth)
+    octaves = data.octaves(octaves, needed=m + 1, repelling=m, depth=depth)
     return estimate(data, data.transform(*octaves), method, bool(bias_correction))[0]
 
 

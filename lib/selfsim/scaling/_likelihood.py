@@ -82,10 +82,8 @@ class Spectra:
         hurst = member @ (hurst @ member / member.sum(axis=0))
         v = np.vstack([np.linalg.qr(v[labels == k].T)[0].T for k in range(labels[-1] + 1)])
         a, b = np.hstack([np.diag_indices(m), np.nonzero(labels != labels[:, None])])
-        ties, reverse = (
-            linalg.block_diag(member, np.eye(len(a) - m)),
-            (a == b[:, None]) & (b == a[:, None]),
-        )
+        ties = linalg.block_diag(member, np.eye(len(a) - m))
+        reverse = (a == b[:, None]) & (b == a[:, None])
         (deviance, z), damping, converged = self.deviance(hurst, v), 1e-3, False
         for _ in range(_STEPS):
             total = z.sum(axis=0)

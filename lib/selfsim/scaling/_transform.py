@@ -31,11 +31,14 @@ class Channels:
             counts.append(n)
         return counts
 
-    def octaves(self, given: Any, *, needed: int, wanted: int, depth: int) -> tuple[int, int]:
+    def octaves(
+        self, given: Any, *, needed: int, repelling: int = 1, depth: int = 4
+    ) -> tuple[int, int]:
         """Check the octaves, or choose them.
 
-        The coarsest must have `needed` coefficients. By default it is the last one with `wanted`,
-        and the finest is `depth` below it, but not below 3, where sampling bends the power law.
+        The coarsest must have `needed` coefficients. By default it is the last one with four for
+        each of the `repelling` eigenvalues, and at least 24. The finest is `depth` below it, but
+        not below 3, where sampling bends the power law.
         """
         m, n = self.paths.shape
         last = sum(count >= needed for count in self.counts())
@@ -45,6 +48,7 @@ class Channels:
                 f"{4 * needed + 3 * (self.wavelet.dec_len - 2)}. Use longer series or fewer."
             )
         if given is None:
+            wanted = 4 * max(repelling, 6)
             coarse = max(sum(count >= wanted for count in self.counts()), min(last, 4))
             return max(coarse - depth, min(3, coarse - 1)), coarse
         if np.shape(given) != (2,):
