@@ -5,7 +5,7 @@ READY := .venv/.ready
 # Two chapters run at once, each with its own workers, so BLAS threads would only get in the way.
 ALONE := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: book test lab data lint proofread coursework bench env clean
+.PHONY: book test lab data lint proofread coursework bench clean
 
 book: $(READY)
 	$(ALONE) $(BIN)/jupyter-book build . --all -W --keep-going
@@ -41,8 +41,6 @@ bench: .venv/.bench
 	for script in speed scale accuracy_clustering accuracy_counting; do \
 		$(BIN)/python tests/benchmarks/$$script.py && echo || exit; \
 	done
-
-env: $(READY)
 
 clean:
 	rm -rf _build
