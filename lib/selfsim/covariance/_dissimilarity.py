@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from functools import lru_cache
 from typing import Any
 
 import numba
@@ -20,9 +19,9 @@ from ._measure import DEFAULT, TRANSFORMS, Measure, check_measure, largest_dimen
 
 _FEWEST_SHARED_DATES = 3
 _THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-# Work is counted in features compared; 1e8 of them take about 10 ms.
-_SMALL_JOB = 5e8  # runs on the calling thread, where a busy machine cannot stall it
-_LARGEST_TASK = 2e9  # so that an interrupt is heard within a fraction of a second
+# Work is counted in features compared; 1e8 of them take about 25 ms.
+_SMALL_JOB = 2e8  # runs on the calling thread, where a busy machine cannot stall it
+_LARGEST_TASK = 8e8  # so that an interrupt is heard within a fraction of a second
 # Features in a block: one thread wants them in its cache, and several need enough to share.
 _BLOCK, _SHARED_BLOCK = 2**16, 2**20
 
@@ -47,7 +46,7 @@ def dissimilarity(x: Any, y: Any, measure: Measure = DEFAULT) -> float:
     Returns
     -------
     float
-        It costs O(n log³ n) operations.
+        It costs O(n log² n) operations.
 
     Examples
     --------
@@ -71,7 +70,7 @@ def pairwise_dissimilarity(paths: Any, measure: Measure = DEFAULT) -> Floats:
     Returns
     -------
     ndarray of shape (N, N)
-        It costs O(N² n log³ n) operations, and memory for a few copies of the paths and of
+        It costs O(N² n log² n) operations, and memory for a few copies of the paths and of
         the result. A window of w values multiplies the work by about w.
 
     Examples
@@ -143,20 +142,10 @@ def _jobs(series: Collection) -> Iterator[tuple[Ints, int, int, int]]:
             yield members, int(rows.sum()), start, stop
 
 
-@lru_cache(maxsize=256)
-def _segments(measure: Measure, dimensions: int) -> tuple[Ints, Floats]:
-    """Return each segment's number of features and its weight."""
-    m, w = np.arange(1, dimensions + 1), weights(dimensions, measure.weight_power)
-    entries = m if measure.transform == "log-abs" else m * (m + 1) // 2
-    if measure.moments == "mean+central":
-        return np.column_stack([m, entries]).ravel(), w.repeat(2)
-    return entries, w
-
-
 def _work(rows: int, members: int, n: int, measure: Measure) -> float:
     window = measure.window or n
     pairs = rows * (members - rows / 2) + 10 * members  # a path's features cost about ten pairs
-    return pairs * (n - window + 1) * window * math.comb(largest_dimension(window) + 2, 3)
+    return pairs * (n - window + 1) * window * math.comb(largest_dimension(window) + 1, 2)
 
 
 def _compare(
@@ -171,19 +160,13 @@ def _compare(
     n_tiles, n, _ = tiles.shape
     window = int(measure.window or n)
     dimensions, n_windows = largest_dimension(window), n - window + 1
-    sizes, segment_weights = _segments(measure, dimensions)
-    offset_weights = weights(window, measure.weight_power) / n_windows
-    settings = (
-        window,
-        dimensions,
-        measure.moments != "raw",
-        measure.moments == "mean+central",
-        TRANSFORMS.index(measure.transform),
-    )
-    n_steps, per_step = n_windows * window, int(sizes.sum()) * WIDTH
+    w, entries = weights(window, measure.weight_power), math.comb(dimensions + 1, 2)
+    centred, with_mean = measure.moments != "raw", measure.moments == "mean+central"
+    settings = window, dimensions, centred, with_mean, TRANSFORMS.index(measure.transform)
+    n_steps, per_step = n_windows * window, (entries + with_mean * dimensions) * WIDTH
     depth = min(n_steps, max(16, (_SHARED_BLOCK if pool else _BLOCK) // (n_tiles * per_step)))
     buffer = _aligned(n_tiles * depth * per_step)
-    sums = np.empty((n_tiles, math.comb(dimensions + 2, 3) + dimensions**2, WIDTH))
+    sums = np.empty((n_tiles, entries + dimensions, WIDTH))
     out = np.zeros((rows + -rows % _kernels.ROWS, n_tiles * WIDTH))
     parts = max(_THREADS, int(work * depth / n_steps / _LARGEST_TASK))
 
@@ -197,9 +180,10 @@ def _compare(
         steps = min(depth, n_steps - first)
         block = buffer[: n_tiles * steps * per_step].reshape(n_tiles, steps, -1, WIDTH)
         run(_kernels.features, tiles, sums, block, first, *settings)
-        run(_kernels.distances, block, sizes, segment_weights, offset_weights, first, out)
+        products = _kernels.step_weights(w, dimensions, first, steps)
+        run(_kernels.distances, block, products, with_mean, measure.transform != "log-abs", out)
         advance(work * steps / n_steps)
-    return out
+    return out if n_windows == 1 else out / n_windows
 
 
 def _aligned(size: int) -> Floats:
