@@ -2,21 +2,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 READY := .venv/.ready
-# Two chapters run at once, each with its own workers, so BLAS threads would only get in the way.
+# Two chapters run at once, so each gets half the cores for its Monte Carlo runs, and BLAS threads
+# would only get in the way.
+WORKERS ?= $(shell $(BIN)/python -c 'import joblib; print((joblib.cpu_count() + 1) // 2)')
 ALONE := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+CHAPTERS = $(ALONE) LOKY_MAX_CPU_COUNT=$(WORKERS) TQDM_DISABLE=1
 
 .PHONY: book test lab data lint proofread coursework bench clean
 
 book: $(READY)
-	$(ALONE) $(BIN)/jupyter-book build . --all -W --keep-going
+	$(CHAPTERS) $(BIN)/jupyter-book build . --all -W --keep-going
 
-# `make test SEED=1` runs every chapter under that seed.
+# `make test SEED=1` runs every chapter under that seed. The late, long chapters start first.
 test: $(READY)
 	$(ALONE) $(BIN)/pytest -q -n 2
 	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -q -n 2 $(shell find tests -name 'test_kernels.py')
 	rm -rf _build/nbval
 	$(BIN)/python tools/chapters.py _build/nbval $(if $(SEED),--seed $(SEED))
-	$(ALONE) TQDM_DISABLE=1 $(BIN)/pytest -q -n 2 --dist loadfile --nbval-lax --nbval-current-env _build/nbval
+	$(CHAPTERS) $(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder \
+		--nbval-lax --nbval-current-env $$(ls -r _build/nbval/*.ipynb)
 
 lab: .venv/.lab
 	$(BIN)/jupyter lab notebooks

@@ -629,9 +629,44 @@ def running(x: np.ndarray, y: np.ndarray) -> float:
     return total
 
 
+# %% [markdown]
+# Each of $m_n$ dimensions needs $n$ matrices of up to $m_n^2$ entries, so that costs $n \ln^3 n$. But
+# most of those entries are repeats. Drop the first value of every run of dimension $m$ from offset $l$
+# on, and you are left with the runs of dimension $m - 1$ from offset $l + 1$ on. So the matrices are
+# *nested*:
+#
+# $$
+# \hat\nu_{m,l} = \begin{pmatrix} v & u^T \\ u & \hat\nu_{m-1,\,l+1} \end{pmatrix},
+# $$
+#
+# where only the first column, $v$ above $u$, is new. The mean vectors nest in the same way. Hence each
+# squared norm is an earlier one plus the new column's share, in which $u$ counts twice.
+
+
+# %%
+def first_columns(x: np.ndarray, m: int) -> tuple[np.ndarray, np.ndarray]:
+    runs = sliding_window_view(x, m)[::-1]
+    count = np.arange(1, len(runs) + 1)[:, None]
+    mean = runs.cumsum(axis=0) / count
+    column = (runs * runs[:, :1]).cumsum(axis=0) / count - mean * mean[:, :1]
+    return mean[::-1, 0], column[::-1]
+
+
+def nested(x: np.ndarray, y: np.ndarray) -> float:
+    total, means, matrices = 0.0, np.zeros(len(x) + 1), np.zeros(len(x) + 1)
+    for m in range(1, int(np.log(len(x))) + 1):
+        (mu_x, nu_x), (mu_y, nu_y) = first_columns(x, m), first_columns(y, m)
+        new = (nu_x - nu_y) ** 2
+        means = means[1:] + (mu_x - mu_y) ** 2  # squared norms, one for each offset
+        matrices = matrices[1:] + new[:, 0] + 2 * new[:, 1:].sum(axis=1)
+        gaps = np.sqrt(means) + np.sqrt(matrices)
+        total += weight(m) * weight(np.arange(1, len(gaps) + 1)) @ gaps
+    return total
+
+
 # %%
 timings = {}
-for method in (literal, running, ss.dissimilarity):
+for method in (literal, running, nested, ss.dissimilarity):
     began = time.perf_counter()
     value = method(x, y)
     timings[method.__name__] = value, 1000 * (time.perf_counter() - began)
@@ -640,10 +675,10 @@ assert np.ptp(table["value"]) < 1e-10
 table
 
 # %% [markdown]
-# The three agree, and no term was dropped. Each of $m_n$ dimensions needs $n$ matrices of up to $m_n^2$
-# entries, so the cost is of order $n \ln^3 n$. The library compiles the same idea, and
-# `pairwise_dissimilarity` shares each path's running sums among its pairs. It also guards against
-# rounding, which the last exercise shows to be needed.
+# The four agree, and no term was dropped. With columns in place of matrices, the cost is of order
+# $n \ln^2 n$, one logarithm less than the count of Peng, Rao and Zhao (2018a, Section 2.2). The library
+# compiles `nested`, and `pairwise_dissimilarity` shares each path's running sums among its pairs. It
+# also guards against rounding, which the last exercise shows to be needed.
 #
 # ## What we found
 #
@@ -654,7 +689,7 @@ table
 # - The triangle inequality holds for paths of one length, and can fail for others.
 # - The estimate is consistent, but the part that it leaves out shrinks only like $1/\sqrt{\ln n}$. Its
 #   noise falls like $n^{-1/2}$ with short memory, and like $n^{H-1}$ with long memory.
-# - Running sums give the exact value in nearly linear time.
+# - Running sums and nested matrices give the exact value in time of order $n \ln^2 n$.
 #
 # Next we use it to [cluster paths](05_offline.py).
 #

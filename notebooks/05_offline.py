@@ -507,7 +507,8 @@ counts
 #
 # comparisons of matrices. Neither count includes *making* the matrices. Our `terms` builds each from
 # scratch, which takes time of order $n^2$ in all. The library gets each from its neighbour by a running
-# sum, so the whole algorithm should take time of order $N^2 n \log^3 n$.
+# sum, and [compares only the first column](04_dissimilarity.py), as the rest repeats a smaller matrix.
+# So the whole algorithm should take time of order $N^2 n \log^2 n$.
 #
 # ### How many seconds?
 #
@@ -532,9 +533,9 @@ left.loglog(sizes, by_size, "o-", label="the dissimilarities")
 left.loglog(sizes, labelling, "s-", label="the four steps")
 left.loglog(sizes, by_size[-1] * (sizes / sizes[-1]) ** 2, **plots.TRUTH, label="$N^2$")
 left.set(xlabel="number of paths $N$, with $n = 100$", ylabel="seconds")
-work = spans * np.floor(np.log(spans)) ** 3
+work = spans * np.floor(np.log(spans)) ** 2
 right.loglog(spans, by_span, "o-")
-right.loglog(spans, by_span[-1] * work / work[-1], **plots.TRUTH, label="$n m_n^3$")
+right.loglog(spans, by_span[-1] * work / work[-1], **plots.TRUTH, label="$n m_n^2$")
 right.set(xlabel="length $n$, with $N = 25$")
 left.set_xticks(sizes, sizes)
 left.set_xticks([], minor=True)
@@ -555,8 +556,8 @@ plt.show()
 # - The misclassification rate must rename the groups, as the paper's example does and its formula
 #   does not.
 # - We find next to no gain in accuracy from the two-point start.
-# - The cost is that of $N (N - 1) / 2$ dissimilarities, each of order $n \log^3 n$. The second paper's
-#   count lacks a factor of $\ln K$.
+# - The cost is that of $N (N - 1) / 2$ dissimilarities, each of order $n \log^3 n$ as the first paper
+#   counts, or $n \log^2 n$ without the repeated entries. The second paper's count lacks a factor of $\ln K$.
 #
 # ## Exercises
 #

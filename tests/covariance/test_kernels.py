@@ -1,5 +1,6 @@
 """The fast dissimilarity against the formulas. These run again with NUMBA_DISABLE_JIT=1."""
 
+import dataclasses
 import itertools
 
 import literal
@@ -24,6 +25,17 @@ def test_agrees_with_the_formula(measure, n, rng):
     x, y = rng.normal(0.3, [[1], [2]], (2, n))
     expected = literal.dissimilarity(x, y, measure, exact=True)
     assert_allclose(ss.dissimilarity(x, y, measure), expected, rtol=1e-9)
+
+
+@every_measure
+def test_five_nested_dimensions_agree_across_blocks(measure, rng, monkeypatch):
+    monkeypatch.setattr(_dissimilarity, "_BLOCK", 0)
+    # Nearly flat weights, so that the last offsets and dimensions count as much as the first.
+    measure = dataclasses.replace(measure, weight_power=0.01)
+    x, y = rng.normal(0.3, [[1], [2]], (2, 150))
+    assert_allclose(
+        ss.dissimilarity(x, y, measure), literal.dissimilarity(x, y, measure), rtol=1e-9
+    )
 
 
 @pytest.mark.parametrize("transform", TRANSFORMS)

@@ -180,10 +180,10 @@ def _compare(
         steps = min(depth, n_steps - first)
         block = buffer[: n_tiles * steps * per_step].reshape(n_tiles, steps, -1, WIDTH)
         run(_kernels.features, tiles, sums, block, first, *settings)
-        products = _kernels.step_weights(w, dimensions, first, steps)
+        products = _kernels.step_weights(w, dimensions, first, steps) / n_windows
         run(_kernels.distances, block, products, with_mean, measure.transform != "log-abs", out)
         advance(work * steps / n_steps)
-    return out if n_windows == 1 else out / n_windows
+    return out
 
 
 def _aligned(size: int) -> Floats:
