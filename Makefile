@@ -50,7 +50,7 @@ clean:
 	rm -rf _build
 
 # Numba's cache notices an edit to a kernel's own file only, and _lanes.py is compiled into others.
-$(READY): requirements.txt pyproject.toml lib/selfsim/covariance/_lanes.py
+$(READY): requirements.txt pyproject.toml lib/selfsim/_lanes.py
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
 	find lib -name '*.nb[ic]' -delete

@@ -49,7 +49,7 @@ def roots_in_cache(count: int) -> float:
 
 
 def square_roots(count: int) -> None:
-    """Take that many square roots on all cores, as fast as the processor can."""
+    """Take that many square roots on all cores, by the processor's own instruction."""
     with ThreadPoolExecutor(cores := os.cpu_count() or 1) as pool:
         list(pool.map(roots_in_cache, [count // cores] * cores))
 
@@ -66,7 +66,7 @@ def main() -> None:
     jobs += [lambda: pdist(x), lambda: square_roots(499_500 * 1000 * 5)]
     plain, *logs, euclid, roots = race(*jobs, rounds=3)
     row("Dissimilarities, 1000 paths of 1000", "`pdist` × 56", [plain, 56 * euclid], 7, True)
-    row("Its square roots alone", "`pdist` × 56", [roots, 56 * euclid], None, True)
+    row("Its square roots alone, by `np.sqrt`", "`pdist` × 56", [roots, 56 * euclid], None, True)
     for name, seconds in zip(transforms[1:], logs, strict=True):
         row(f"The same with `{name}`", "no transform", [seconds, plain], 1.3, False)
 

@@ -4,14 +4,13 @@ import dataclasses
 import itertools
 
 import literal
-import numba
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import selfsim as ss
-from selfsim.covariance import _dissimilarity, _lanes, _mixture
+from selfsim.covariance import _dissimilarity, _mixture
 from selfsim.covariance._measure import MOMENTS, TRANSFORMS
 
 every_measure = pytest.mark.parametrize(
@@ -93,19 +92,6 @@ def test_agrees_with_the_authors_code(authors, key, transform):
     assert_allclose(d, case[f"raw_{key}"], rtol=1e-9)
     labels = ss.cluster_offline(d, case["n_clusters"])
     assert ss.misclassification_rate(case[f"raw_{key}_offline_labels"], labels) == 0
-
-
-def test_the_vector_log_is_accurate_to_rounding(rng):
-    @numba.njit
-    def log_in_place(x):
-        for at in range(0, len(x), _lanes.WIDTH):
-            _lanes.store(x, at, _lanes.log(_lanes.load(x, at)))
-
-    edges = [1, 2, 0.5, 2**0.5, 0.5**0.5, 1 + 1e-15, 1 - 1e-15, 1e-300]
-    x = np.concatenate([edges, np.exp(rng.uniform(-700, 700, 4000)), rng.uniform(0.5, 2, 4000)])
-    expected = np.log(x)
-    log_in_place(x)
-    assert_allclose(x, expected, rtol=1e-15)
 
 
 @pytest.mark.parametrize("order", [0, 1, 4])

@@ -11,10 +11,10 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Floats, Ints
+from .._lanes import ROWS, WIDTH
 from .._progress import progress
 from .._series import Collection, collect
 from . import _kernels
-from ._lanes import WIDTH
 from ._measure import DEFAULT, TRANSFORMS, Measure, check_measure, largest_dimension, weights
 
 _FEWEST_SHARED_DATES = 3
@@ -167,7 +167,7 @@ def _compare(
     depth = min(n_steps, max(16, (_SHARED_BLOCK if pool else _BLOCK) // (n_tiles * per_step)))
     buffer = _aligned(n_tiles * depth * per_step)
     sums = np.empty((n_tiles, entries + dimensions, WIDTH))
-    out = np.zeros((rows + -rows % _kernels.ROWS, n_tiles * WIDTH))
+    out = np.zeros((rows + -rows % ROWS, n_tiles * WIDTH))
     parts = max(_THREADS, int(work * depth / n_steps / _LARGEST_TASK))
 
     def run(kernel: Callable[..., None], *arguments: Any) -> None:

@@ -12,10 +12,22 @@ import numpy as np
 from numba import njit
 
 from .._checks import Floats
-from ._lanes import WIDTH, absolute, if_positive, load, log, spread, sqrt, store
+from .._lanes import (
+    ROWS,
+    WIDTH,
+    absolute,
+    if_positive,
+    inverse_sqrt,
+    load,
+    log,
+    spread,
+    spread_each,
+    sqrt,
+    store,
+)
 
 IDENTITY, LOG_STAR, LOG_ABS, LOG_CORR = range(4)
-ROWS = 2  # paths that are compared with a tile at once; the sums of more outgrow the registers
+_ZEROS = np.zeros(ROWS)
 _EPS = float(np.finfo(float).eps)
 # An entry off the diagonal stands for two equal entries of the Frobenius norm.
 _TWICE = float(np.sqrt(2))
@@ -66,7 +78,7 @@ def features(
             for i in range(0, dimensions * WIDTH, WIDTH):
                 v = load(square, i) - load(mean, i) * load(mean, i)
                 if transform == LOG_CORR:
-                    store(scale, i, if_positive(v, one / sqrt(if_positive(v, v, one)), zero))
+                    store(scale, i, if_positive(v, inverse_sqrt(if_positive(v, v, one)), zero))
                 store(block, f, v if transform == IDENTITY else log(if_positive(v, v, one)))
                 f += WIDTH
                 for j in range(0, i, WIDTH):
@@ -86,36 +98,29 @@ def features(
 
 
 @njit(inline="always")
-def _differences(theirs: Floats, mine: Floats, f: int, lane: int) -> tuple[Floats, Floats]:
-    """Subtract one feature of each of ROWS paths from that feature of a whole tile."""
-    y, k = load(theirs, f), np.uintp(f + lane)  # an unsigned index needs no test for wrapping
-    return y - spread(mine[k]), y - spread(mine[k + np.uintp(1)])
-
-
-@njit(inline="always")
 def _norms(
     theirs: Floats, mine: Floats, lane: int, weights: Floats, first: int, grows: bool, nested: bool
-) -> tuple[Floats, Floats]:
+) -> Floats:
     """Add up the weighted norms of the means or of the matrices, which begin at feature `first`.
 
+    ROWS paths of one tile, from `lane` on, are compared with the whole of another.
     Dimension m has m features if `grows`, and else one. If `nested`, it holds the earlier ones too.
     """
-    d0 = d1 = zero = spread(0.0)
+    total = zero = spread_each(_ZEROS, 0)
     for step in range(len(weights)):
         f = (step * theirs.shape[1] + first) * WIDTH
-        e0, e1 = _differences(theirs, mine, f, lane)
-        s0, s1, w = e0 * e0, e1 * e1, spread(weights[step, 0])
-        d0, d1 = d0 + w * absolute(e0), d1 + w * absolute(e1)  # roots are most of the cost
+        e = load(theirs, f) - spread_each(mine, f + lane)
+        squares = e * e
+        total = total + spread(weights[step, 0]) * absolute(e)  # one root fewer
         for a in range(1, weights.shape[1]):
             if not nested:
-                s0 = s1 = zero
+                squares = zero
             for _ in range(a + 1 if grows else 1):
                 f += WIDTH
-                e0, e1 = _differences(theirs, mine, f, lane)
-                s0, s1 = s0 + e0 * e0, s1 + e1 * e1
-            w = spread(weights[step, a])
-            d0, d1 = d0 + w * sqrt(s0), d1 + w * sqrt(s1)
-    return d0, d1
+                e = load(theirs, f) - spread_each(mine, f + lane)
+                squares = squares + e * e
+            total = total + spread(weights[step, a]) * sqrt(squares)
+    return total
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
@@ -129,24 +134,23 @@ def distances(
     parts: int,
 ) -> None:
     """Add a block of steps to the dissimilarities, for one part of the rows."""
-    means = weights.shape[1] if with_mean else 0
+    means, found = weights.shape[1] if with_mean else 0, np.empty((ROWS, WIDTH))
     for tile in range(part, (len(out) + WIDTH - 1) // WIDTH, parts):
-        mine = block[tile].reshape(-1)
+        mine = block[tile]
         for other in range(tile, len(block)):
             theirs = block[other]
             for lane in range(0, min(WIDTH, len(out) - tile * WIDTH), ROWS):
                 # Each call has constant flags, so that the compiler drops them from its loops.
                 if whole_matrix:
-                    d0, d1 = _norms(theirs, mine, lane, weights, means, True, True)
+                    d = _norms(theirs, mine, lane, weights, means, True, True)
                 else:
-                    d0, d1 = _norms(theirs, mine, lane, weights, means, True, False)
+                    d = _norms(theirs, mine, lane, weights, means, True, False)
                 if with_mean:
-                    m0, m1 = _norms(theirs, mine, lane, weights, 0, False, True)
-                    d0, d1 = d0 + m0, d1 + m1
-                at = (tile * WIDTH + lane) * out.shape[1] + other * WIDTH
-                for d in (d0, d1):
-                    store(out, at, load(out, at) + d)
-                    at += out.shape[1]
+                    d = d + _norms(theirs, mine, lane, weights, 0, False, True)
+                store(found, 0, d)
+                for row in range(ROWS):
+                    at = (tile * WIDTH + lane + row) * out.shape[1] + other * WIDTH
+                    store(out, at, load(out, at) + load(found, row * WIDTH))
 
 
 @njit(cache=True)
