@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import selfsim as ss
-from selfsim.scaling import _bootstrap
+from selfsim.scaling import _bootstrap, _transform
 from selfsim.scaling._tests import adjusted
 
 
@@ -44,6 +44,19 @@ def test_no_coefficient_touches_the_border(wavelet, rng):
     for d in ss.wavelet_coefficients(smooth, wavelet=wavelet).values():
         assert_allclose(d[0], np.convolve(smooth, filters.dec_hi, "valid")[::2], atol=1e-10)
         smooth = np.convolve(smooth, filters.dec_lo, "valid")[::2]
+
+
+@pytest.mark.parametrize("wavelet", ["haar", "sym3", "db5", "coif2"])
+@pytest.mark.parametrize("n", [300, 511, 512, 777])
+def test_skipping_fine_octaves_changes_no_coefficient(wavelet, n, rng):
+    data = _transform.channels(rng.normal(size=(2, n)), wavelet, "increments")
+    last = len(data.counts())
+    every = data.transform(1, last)
+    for fine in range(2, last + 1):
+        found = data.transform(fine, last)
+        assert list(found) == list(range(fine, last + 1))
+        for j, d in found.items():
+            assert_allclose(d, every[j], atol=1e-11, strict=True)
 
 
 def test_channels_are_estimated_alone_and_in_order(walks):

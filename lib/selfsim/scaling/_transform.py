@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pywt
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _checks
 from .._checks import Floats
@@ -63,13 +64,14 @@ class Channels:
 
     def transform(self, fine: int, coarse: int) -> dict[int, Floats]:
         """Return each octave's coefficients, without those that touch the border."""
-        details, smooth = {}, list(self.paths)
-        for j in range(1, coarse + 1):
-            inner = slice(self.wavelet.dec_len // 2 - 1, len(smooth[0]) // 2)
-            if j < fine:
-                smooth = [pywt.downcoef("a", x, self.wavelet, "zero")[inner] for x in smooth]
-            else:
-                smooth, details[j] = (c[:, inner] for c in pywt.dwt(smooth, self.wavelet, "zero"))
+        details, smooth = {}, self.paths
+        if fine > 1:  # one long filter does the smoothing of all the octaves that are skipped
+            taps = pywt.upcoef("a", [1.0], self.wavelet, level=fine - 1)
+            stretches = sliding_window_view(smooth, len(taps), axis=1)[:, :: 2 ** (fine - 1)]
+            smooth = np.einsum("mkt,t->mk", stretches, taps)
+        for j in range(fine, coarse + 1):
+            inner = slice(self.wavelet.dec_len // 2 - 1, smooth.shape[1] // 2)
+            smooth, details[j] = (c[:, inner] for c in pywt.dwt(smooth, self.wavelet, "zero"))
         return details
 
     def refuse_degenerate(self, details: dict[int, Floats], size: int | None, joint: bool) -> None:
