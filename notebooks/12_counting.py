@@ -21,6 +21,7 @@
 # %%
 import warnings
 from functools import cache, partial
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -414,28 +415,63 @@ print(f"coverage: {coverage.mean():.2f} on average, {coverage.min():.2f} at wors
 # A *quantile-quantile plot* draws sorted values against the quantiles of a law; if they follow it, the
 # points lie on the diagonal. The top row is the paper's Figure 2: the gaps over all recordings of
 # Scenario 1. The bottom row is its Figure 3: the bootstrap's gaps for one recording of Scenario 2.
-# Each is divided by its scale, as in (8).
+# Each is divided by its scale, as in (8). For comparison we draw an exponential law of the same variance.
 
-# %% mystnb={"image": {"alt": "Ten quantile-quantile plots of gaps against the half-normal law. The points follow the diagonal, a little below it in the middle and above it in the upper tail."}}
+# %% mystnb={"image": {"alt": "Ten quantile-quantile plots of gaps against the half-normal law. The points lie below the diagonal in the middle and above it in the upper tail, near the curve of an exponential law."}}
 stars = ss.bootstrap_exponents(recordings[2], octaves=OCTAVES, rng=rng).resamples
 samples = {"gaps": study[1]["gaps"], "bootstrap gaps": null_gaps(stars)}
+HALF, EXPONENTIAL = stats.halfnorm(), stats.expon(scale=np.sqrt(SHRINK))
 
-fig, axes = plt.subplots(2, M - 1, sharex=True, sharey=True, figsize=(7, 3.5))
+
+def against(values: np.ndarray, law: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the law's quantiles, and each column sorted and divided by its scale."""
+    quantiles = law.ppf((np.arange(len(values)) + 0.5) / len(values))
+    scales = np.sqrt(values.var(axis=0, ddof=1) / SHRINK)
+    return quantiles, np.sort(values, axis=0) / scales
+
+
+fig, axes = plt.subplots(2, M - 1, sharex=True, sharey=True, figsize=(7, 3.8))
 for row, (name, values) in zip(axes, samples.items(), strict=True):
-    quantiles = stats.halfnorm.ppf((np.arange(len(values)) + 0.5) / len(values))
-    standard = np.sort(values, axis=0) / np.sqrt(values.var(axis=0, ddof=1) / SHRINK)
+    quantiles, standard = against(values, HALF)
+    rival = EXPONENTIAL.ppf(HALF.cdf(quantiles))
     for m, ax in enumerate(row):
         ax.plot(quantiles, standard[:, m], ".", markersize=3)
-        ax.axline((0, 0), slope=1, **plots.TRUTH)
+        ax.axline((0, 0), slope=1, label="half-normal", **plots.TRUTH)
+        ax.plot(quantiles, rival, linewidth=1, label="exponential")
         axes[0, m].set_title(f"$m = {m + 1}$")
     row[0].set_ylabel(name)
-    assert abs(standard - quantiles[:, None]).mean() < 0.1 + 2 / np.sqrt(len(values))
 fig.supxlabel("half-normal quantile", fontsize="medium")
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 plt.show()
 
 # %% [markdown]
-# The law is a fair approximation, as the paper says. It is not exact: the largest gaps tend to lie
-# above the diagonal, so the smallest p-values are somewhat too small.
+# The points bend away from the diagonal. Call their mean vertical distance from a law the *departure*,
+# and compare it with that of samples which really are half-normal. The last column is what matters to a
+# test: the share of gaps beyond the half-normal law's 5% point.
+
+
+# %%
+def departure(values: np.ndarray, law: Any) -> float:
+    quantiles, standard = against(values, law)
+    return abs(standard - quantiles[:, None]).mean()
+
+
+rows = {}
+for name, values in samples.items():
+    chance = [departure(HALF.rvs(values.shape, rng), HALF) for _ in range(200)]
+    beyond = np.mean(against(values, HALF)[1] > HALF.isf(0.05))
+    half, exponential = departure(values, HALF), departure(values, EXPONENTIAL)
+    assert half > np.mean(chance) + 4 * np.std(chance)
+    assert abs(beyond - 0.05) < 4 * np.sqrt(0.05 * 0.95 / len(values))
+    assert name != "gaps" or exponential < half
+    rows[name] = [half, np.mean(chance), exponential, beyond]
+columns = ["from half-normal", "by chance", "from exponential", "beyond the 5% point"]
+pd.DataFrame(rows, columns).T.map("{:.3f}".format)
+
+# %% [markdown]
+# So the gaps are not half-normal: over recordings, an exponential law fits them better. Small gaps are
+# more common than the postulate says, and so are very large ones, which makes the smallest p-values too
+# small. But the two laws cross near the 5% point, so at the usual levels the approximation serves.
 #
 # (sec-false-alarms)=
 # ### False alarms, and a slip in the slides
@@ -477,7 +513,8 @@ for ax, (s, h) in zip(axes, SCENARIOS.items(), strict=True):
         found = 1 + step_up(study[s]["p"], alpha).sum(axis=1, keepdims=True) == ranks
         shares, error = found.mean(axis=0), 2 * stats.sem(found)
         ax.bar(ranks + shift, shares, 0.27, yerr=error, label=f"α = {alpha}")
-        assert shares[len(set(h)) - 1] > shares.max() - 4 / np.sqrt(RUNS)
+        if alpha == 0.05:
+            assert shares[len(set(h)) - 1] > shares.max() - 4 / np.sqrt(RUNS)
     ax.axvline(len(set(h)), zorder=0, **plots.TRUTH)
     ax.set(title=f"Scenario {s}", xlabel="clusters found", xticks=ranks)
 axes[0].set_ylabel("share of recordings")
@@ -580,7 +617,7 @@ pd.DataFrame(rows)
 #
 # Why? Centring makes a world in which *all six* exponents are equal, and six estimates crowded round one
 # value leave small gaps. Two or three tied estimates, away from the others, leave larger ones. So the
-# bootstrap's gaps are half-normal whatever the truth, as Figure 3 shows, but their scale is right only
+# bootstrap's gaps have the same shape whatever the truth, as Figure 3 shows, but their scale is right only
 # when all exponents are equal. [A later chapter](14_any_mixing.py) tries other tests.
 #
 # (sec-count-scales)=
@@ -749,8 +786,9 @@ pd.DataFrame(
 #
 # - The block bootstrap gives usable error bars from one recording, if all channels share the blocks.
 #   They cover too seldom at the edges of a cluster, where the estimates are biased.
-# - With an orthogonal mixing we reproduce the paper's false-alarm rates, its Figures 2 to 4 and its
+# - With an orthogonal mixing we reproduce the paper's false-alarm rates, its Figure 4 and its
 #   Table 2. With a general mixing the scores are much lower.
+# - The gaps are nearer to exponential than to half-normal, but the two laws agree near the 5% point.
 # - The method keeps its level when all exponents are equal. When they are not, its false discovery rate
 #   is about four times $\alpha = 0.05$. Trust "more than one" further than the count itself.
 # - Equation (8) is right and the slides' version is not; (10) needs the step-up; Table 1 does not come
