@@ -438,7 +438,7 @@ def jumps(rng: np.random.Generator) -> dict:
     return {name: rate(at(41)) - rate(at(40)) for name, at in readings.items()}
 
 
-jump = pd.DataFrame(studies.monte_carlo(jumps, RUNS, rng=rng, n_jobs=1))
+jump = pd.DataFrame(studies.monte_carlo(jumps, 4 * RUNS, rng=rng, n_jobs=1))
 assert jump["from arrival"].mean() > 4 * jump["from arrival"].sem()
 assert jump["formula"].mean() < 0.01 + 4 * jump["formula"].sem()
 jump.agg(["mean", "sem"]).T.rename(columns={"mean": "jump in the rate", "sem": "s.e."})

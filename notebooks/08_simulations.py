@@ -585,15 +585,14 @@ ends.agg(["mean", "sem"]).map("{:.3f}".format)
 # and standard normals at even times, is white and ergodic, and still not strictly stationary. We run
 # it, Gaussian noise and the cosine on paths of up to 2000 values.
 
-# %% mystnb={"image": {"alt": "Misclassification rate against path length for three noises. With cosine noise all measures stay near two thirds. With alternating or Gaussian noise, identity and log-corr fall, log-corr to zero, while log-star stays near one half."}}
+# %% mystnb={"image": {"alt": "Misclassification rate against path length for three noises. With cosine noise all measures stay near 0.6 or above. With alternating or Gaussian noise, identity and log-corr fall, log-corr to zero, while log-star stays near one half."}}
 fig, axes = plt.subplots(2, 3, sharex=True, sharey=True, figsize=(7, 4.6))
 repair = {}
 for column, noise in zip(axes.T, ["cosine", "alternating", "gaussian"], strict=True):
     draw = partial(studies.draw, "ar1", 2000, noise=noise)
+    size = RUNS if noise == "cosine" else RUNS // 5  # a flat curve needs a tight band
     for name in ["identity", "log-star", "log-corr"]:
-        runs = study(
-            draw, covariance("central", name), steps=[1, 4, 14, 50], runs=RUNS // 5
-        )
+        runs = study(draw, covariance("central", name), steps=[1, 4, 14, 50], runs=size)
         repair[noise, name] = runs.rename(columns=lambda t: 40 * t, level=1)
     for ax, a in zip(column, (ONE, TWO), strict=True):
         curves = {g: runs[a] for (z, g), runs in repair.items() if z == noise}

@@ -370,7 +370,7 @@ def rejections(h: tuple, rng: np.random.Generator) -> list[bool]:
         ]
 
 
-level = studies.monte_carlo(partial(rejections, SCENARIOS[1]), 3 * MANY, rng=rng)
+level = studies.monte_carlo(partial(rejections, SCENARIOS[1]), 5 * MANY, rng=rng)
 power = studies.monte_carlo(partial(rejections, SCENARIOS[2]), MANY, rng=rng)
 assert level[:, 0].mean() < 0.05 + 4 * np.sqrt(0.05 * 0.95 / len(level))
 assert level[:, 1].mean() > 0.05 and power[:, 0].mean() > 0.5
@@ -772,24 +772,29 @@ assert np.argmin(nearby) == 1
 # :label: ex-finest-octaves
 # If fine octaves are so useful, why does the default stop at 3? Draw two independent sources of $2^{16}$
 # samples, both with $H = 0.2$. Fit them by likelihood on octaves 1 to 11, and put the result of
-# `ss.count_exponents` in `greedy`. How many standard errors is it from the truth?
+# `ss.count_exponents` in `greedy`. How far is it from the truth, and do its standard errors warn you?
 # :::
 
 # %% [markdown] tags=["solution"]
 # :::{solution-start} ex-finest-octaves
 # :class: dropdown
 # :::
-# Dozens. The power law is exact in continuous time, and sampling bends it at the first octaves, most of all
-# for rough sources. Those octaves carry most of the weight. A standard error allows for chance, and never
-# for a wrong model.
+# It is near 0.045 on every draw, which on most is dozens of standard errors from the truth. The power law
+# is exact in continuous time, and sampling bends it at the first octaves, most of all for rough sources.
+# Those octaves carry most of the weight. The wrong model may also split the one exponent in two. That
+# widens the standard errors, but leaves the estimates as wrong. A standard error allows for chance, and
+# never for a wrong model.
 
 # %% tags=["solution"]
-greedy, _ = count(ss.mixed_fbm([0.2, 0.2], 2**16, rng=rng), octaves=(1, 11))
-print(greedy.hurst.round(3), ((greedy.hurst - 0.2) / greedy.standard_errors).round())
+for _ in range(10):
+    greedy, _ = count(ss.mixed_fbm([0.2, 0.2], 2**16, rng=rng), octaves=(1, 11))
+    print(greedy.hurst.round(3), "±", greedy.standard_errors.round(3))
 
 # %% tags=["check"]
 assert greedy.method == "likelihood" and greedy.octaves == (1, 11)
-assert (np.abs(greedy.hurst - 0.2) > 4 * greedy.standard_errors).all()
+assert (greedy.hurst < 0.1).all()
+if np.ptp(greedy.hurst) == 0:  # one exponent was found
+    assert (0.2 - greedy.hurst > 24 * greedy.standard_errors).all()
 
 # %% [markdown] tags=["solution"]
 # :::{solution-end}
