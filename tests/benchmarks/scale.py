@@ -41,6 +41,7 @@ LONG = {
 
 def start(code: str, **environment: str) -> subprocess.Popen:
     command, env = [sys.executable, "-c", PRELUDE + code], os.environ | environment
+    env.pop("TQDM_DISABLE", None)  # we look for the progress bar
     return subprocess.Popen(
         command, env=env, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     )
