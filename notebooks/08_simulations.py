@@ -418,7 +418,9 @@ for data, curves in figure_3.items():
     assert above(curves["log-star"][tens], 0.9 * curves["identity"][tens])
     assert above(0.7 * curves["identity"][tens], curves["log-abs"][tens])
     assert above(curves["log-abs"][tens], curves["log-corr"][tens])
-assert above(0.02, figure_3["offline"]["log-corr"][50])
+# The errors of log-corr are rare and large, so a bound this tight needs more runs.
+best = study(fgn, covariance("central", "log-corr"), steps=[50], runs=3 * RUNS)
+assert above(0.02, best[ONE])
 pd.DataFrame(rows).T.map("{:.3f}".format)
 
 # %% [markdown]
@@ -725,7 +727,7 @@ tones, groups = fresh_tones(rng=rng)
 residuals = tones[:, 1:] - A[groups, None] * tones[:, :-1]
 assert np.isclose(np.abs(residuals).max(), np.sqrt(2), atol=1e-3)
 result = study(
-    fresh_tones, covariance("central", "log-corr"), steps=[50], runs=RUNS // 10
+    fresh_tones, covariance("central", "log-corr"), steps=[50], runs=RUNS // 4
 )
 assert above(0.1, result[TWO])
 
