@@ -66,9 +66,9 @@ def main() -> None:
     jobs += [lambda: pdist(x), lambda: square_roots(499_500 * 1000 * 5)]
     plain, *logs, euclid, roots = race(*jobs, rounds=3)
     row("Dissimilarities, 1000 paths of 1000", "`pdist` × 56", [plain, 56 * euclid], 7, True)
-    row("Its square roots alone, by `np.sqrt`", "`pdist` × 56", [roots, 56 * euclid], None, True)
+    row("Their square roots alone, by `np.sqrt`", "`pdist` × 56", [roots, 56 * euclid], None, True)
     for name, seconds in zip(transforms[1:], logs, strict=True):
-        row(f"The same with `{name}`", "no transform", [seconds, plain], 1.3, False)
+        row(f"Dissimilarities with `{name}`", "no transform", [seconds, plain], 1.3, False)
 
     draws = [studies.draw("ar1", 250, rng=rng) for _ in range(5)]
     ours, dtw = ss.CovarianceClustering(5), TimeSeriesKMeans(5, metric="dtw", random_state=0)
