@@ -786,9 +786,13 @@ assert np.argmin(nearby) == 1
 # never for a wrong model.
 
 # %% tags=["solution"]
+misses = []  # in standard errors, where the fit found one exponent
 for _ in range(10):
     greedy, _ = count(ss.mixed_fbm([0.2, 0.2], 2**16, rng=rng), octaves=(1, 11))
     print(greedy.hurst.round(3), "±", greedy.standard_errors.round(3))
+    if np.ptp(greedy.hurst) == 0:
+        misses.append((0.2 - greedy.hurst[0]) / greedy.standard_errors[0])
+assert min(misses) > 24
 
 # %% tags=["check"]
 assert greedy.method == "likelihood" and greedy.octaves == (1, 11)
