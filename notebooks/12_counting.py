@@ -221,9 +221,13 @@ def null_gaps(stars: np.ndarray) -> np.ndarray:
     return np.diff(np.sort(stars - stars.mean(axis=0), axis=1), axis=1)
 
 
+def scale_of(gaps: np.ndarray) -> np.ndarray:
+    return np.sqrt(gaps.var(axis=0, ddof=1) / SHRINK)
+
+
 count = ss.count_exponents(y, octaves=OCTAVES, rng=rng)
 gaps = np.diff(count.hurst)
-scales = np.sqrt(null_gaps(count.bootstrap.resamples).var(axis=0, ddof=1) / SHRINK)
+scales = scale_of(null_gaps(count.bootstrap.resamples))
 p_values = 2 * stats.norm.sf(gaps / scales)
 np.testing.assert_allclose(p_values, count.p_values)
 pd.DataFrame([gaps, scales, p_values], ["gap", "scale", "p-value"], ranks[:-1]).map(
@@ -426,8 +430,7 @@ HALF, EXPONENTIAL = stats.halfnorm(), stats.expon(scale=np.sqrt(SHRINK))
 def against(values: np.ndarray, law: Any) -> tuple[np.ndarray, np.ndarray]:
     """Return the law's quantiles, and each column sorted and divided by its scale."""
     quantiles = law.ppf((np.arange(len(values)) + 0.5) / len(values))
-    scales = np.sqrt(values.var(axis=0, ddof=1) / SHRINK)
-    return quantiles, np.sort(values, axis=0) / scales
+    return quantiles, np.sort(values, axis=0) / scale_of(values)
 
 
 fig, axes = plt.subplots(2, M - 1, sharex=True, sharey=True, figsize=(7, 3.8))
@@ -459,7 +462,7 @@ def departure(values: np.ndarray, law: Any) -> float:
 rows = {}
 for name, values in samples.items():
     chance = [departure(HALF.rvs(values.shape, rng), HALF) for _ in range(200)]
-    beyond = np.mean(against(values, HALF)[1] > HALF.isf(0.05))
+    beyond = np.mean(values / scale_of(values) > HALF.isf(0.05))
     half, exponential = departure(values, HALF), departure(values, EXPONENTIAL)
     assert half > np.mean(chance) + 4 * np.std(chance)
     assert abs(beyond - 0.05) < 4 * np.sqrt(0.05 * 0.95 / len(values))
@@ -471,7 +474,7 @@ pd.DataFrame(rows, columns).T.map("{:.3f}".format)
 # %% [markdown]
 # So the gaps are not half-normal: over recordings, an exponential law fits them better. Small gaps are
 # more common than the postulate says, and so are very large ones, which makes the smallest p-values too
-# small. But the two laws cross near the 5% point, so at the usual levels the approximation serves.
+# small. But about 5% do pass the 5% point, so at that level the approximation serves.
 #
 # (sec-false-alarms)=
 # ### False alarms, and a slip in the slides
@@ -513,7 +516,7 @@ for ax, (s, h) in zip(axes, SCENARIOS.items(), strict=True):
         found = 1 + step_up(study[s]["p"], alpha).sum(axis=1, keepdims=True) == ranks
         shares, error = found.mean(axis=0), 2 * stats.sem(found)
         ax.bar(ranks + shift, shares, 0.27, yerr=error, label=f"α = {alpha}")
-        if alpha == 0.05:
+        if (s, alpha) != (4, 0.01):  # there a count too low is the most frequent
             assert shares[len(set(h)) - 1] > shares.max() - 4 / np.sqrt(RUNS)
     ax.axvline(len(set(h)), zorder=0, **plots.TRUTH)
     ax.set(title=f"Scenario {s}", xlabel="clusters found", xticks=ranks)
@@ -617,8 +620,8 @@ pd.DataFrame(rows)
 #
 # Why? Centring makes a world in which *all six* exponents are equal, and six estimates crowded round one
 # value leave small gaps. Two or three tied estimates, away from the others, leave larger ones. So the
-# bootstrap's gaps have the same shape whatever the truth, as Figure 3 shows, but their scale is right only
-# when all exponents are equal. [A later chapter](14_any_mixing.py) tries other tests.
+# bootstrap's gaps have much the same shape whatever the truth, as Figure 3 shows, but their scale is
+# right only when all exponents are equal. [A later chapter](14_any_mixing.py) tries other tests.
 #
 # (sec-count-scales)=
 # ## Which octaves give Table 1?
@@ -647,7 +650,7 @@ for name, run, factor in [
     ("8-11, slides", null, 100 * SHRINK),
 ]:
     sigma = factor * run["scales"]
-    rows[name, "recordings"] = factor * run["gaps"].std(axis=0, ddof=1) / SHRINK**0.5
+    rows[name, "recordings"] = factor * scale_of(run["gaps"])
     rows[name, "bootstrap"] = written(sigma.mean(axis=0), sigma.std(axis=0, ddof=1))
 
 assert (100 * null["scales"].mean(axis=0) > 2 * means).all()
@@ -788,7 +791,7 @@ pd.DataFrame(
 #   They cover too seldom at the edges of a cluster, where the estimates are biased.
 # - With an orthogonal mixing we reproduce the paper's false-alarm rates, its Figure 4 and its
 #   Table 2. With a general mixing the scores are much lower.
-# - The gaps are nearer to exponential than to half-normal, but the two laws agree near the 5% point.
+# - The gaps are nearer to exponential than to half-normal, but the half-normal 5% point is about right.
 # - The method keeps its level when all exponents are equal. When they are not, its false discovery rate
 #   is about four times $\alpha = 0.05$. Trust "more than one" further than the count itself.
 # - Equation (8) is right and the slides' version is not; (10) needs the step-up; Table 1 does not come
