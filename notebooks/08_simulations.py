@@ -613,7 +613,7 @@ for (noise, name), runs in repair.items():
         assert all(above(runs[a, 40], runs[a, 2000] + 0.1) for a in (ONE, TWO))
         assert name == "identity" or above(0.15, runs[TWO, 2000])
 last = {key: runs.xs(2000, axis=1, level=1).mean() for key, runs in repair.items()}
-pd.DataFrame(last).T.rename_axis(columns="n = 2000")
+pd.DataFrame(last).T.rename_axis(columns="n = 2000").map("{:.2f}".format)
 
 # %% [markdown]
 # With either ergodic noise the rates fall, and the two noises behave alike, as they should: the measure
@@ -654,7 +654,9 @@ for case, draw in {
 on_fgn, _, on_alternating = finals.values()
 assert above(on_fgn["distributional"], on_fgn["log-corr"])
 assert above(on_alternating["log-corr"], on_alternating["distributional"])
-pd.DataFrame({case: runs.mean() for case, runs in finals.items()}).T
+pd.DataFrame({case: runs.mean() for case, runs in finals.items()}).T.map(
+    "{:.2f}".format
+)
 
 # %% [markdown]
 # K-means fails throughout, and nothing rescues the cosine. On fGn the covariances win easily. On the
