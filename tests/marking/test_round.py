@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -93,6 +94,22 @@ def test_a_late_joiner_and_marking_again_lose_nothing(room):
     assert all(path.read_bytes() == content for path, content in before.items())
     rows = sheet(room, "counting")
     assert (rows["001"]["total"], rows["6"]["total"]) == ("95", "0")
+
+
+@pytest.mark.parametrize("archive", sorted(REPOSITORY.glob("tests/release/*/class.tar.xz")))
+def test_a_released_class_is_marked_as_it_was_set(archive, tmp_path):
+    shutil.unpack_archive(archive, tmp_path, filter="data")
+    room = Classroom(tmp_path)
+    handouts = {path: path.read_bytes() for path in tmp_path.glob("handouts/*/*/*.*")}
+    before = sheet(room, "clustering")
+    assert (before["001"]["total"], before["002"]["total"]) == ("93", "")
+    for stored_runs in ("kept", "lost"):
+        if stored_runs == "lost":
+            shutil.rmtree(tmp_path / "private/runs")
+        run(tmp_path, "assignments", "--sets", "clustering")
+        run(tmp_path, "marks", "--seconds=200")
+        assert sheet(room, "clustering") == before
+    assert all(path.read_bytes() == content for path, content in handouts.items())
 
 
 DEAF = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\nwhile True: time.sleep(1)"

@@ -10,6 +10,8 @@ import pytest
 from release import record
 from sklearn.base import clone
 
+import selfsim as ss
+
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent for path in HERE.glob("*/names.json"))
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
@@ -28,6 +30,11 @@ def unpickled(release, name):
     return pickle.loads((release / f"{name}.pickle").read_bytes())
 
 
+def same_default(old, new):
+    """Compare what two reprs build today, so that a class may gain an optional field."""
+    return old == new or (new is not None and eval(old, vars(ss)) == eval(new, vars(ss)))
+
+
 def breaks(old, new):
     """Yield each way in which a call that fitted the old parameters could fail on the new."""
     now = {name: (place, kind, default) for place, (name, kind, default) in enumerate(new)}
@@ -37,7 +44,7 @@ def breaks(old, new):
             continue
         if kind in POSITIONAL and now[name][1] != kind:
             yield f"{name} is no longer positional"
-        if default is not None and now[name][2] != default:
+        if default is not None and not same_default(default, now[name][2]):
             yield f"{name} has another default"
         if kind in POSITIONAL and now[name][0] != place:
             yield f"{name} has moved"
@@ -61,6 +68,11 @@ def breaks(old, new):
 def test_a_break_is_noticed(new, kept):
     old = record.parameters(lambda a, b=1, *, c=2: 0)
     assert (not list(breaks(old, record.parameters(new)))) == kept
+
+
+def test_an_optional_field_of_a_default_is_no_break():
+    assert same_default("Measure(moments='mean+central')", repr(ss.Measure()))
+    assert not same_default("Measure(moments='raw')", repr(ss.Measure()))
 
 
 def test_names_and_signatures(release):
@@ -101,9 +113,12 @@ def test_pickles_open_whole(release):
 
 
 def test_pickled_models_still_work(release):
-    table, _ = record.inputs()
-    old = recorded(release, "answers")["predict_proba"]
-    assert_holds(unpickled(release, "likelihood").predict_proba(table[:9]), old)
+    table, questions = record.inputs()[0], record.questions()
+    for key, old in recorded(release, "answers").items():
+        name, ask = questions[key]
+        stored = unpickled(release, name)
+        for thing in (stored, pickle.loads(pickle.dumps(stored))):
+            assert_holds(record.plain(ask(thing)), old)
     for name in ("covariance", "likelihood"):
         model = unpickled(release, name)
         assert clone(model).fit_predict(table).tolist() == model.labels_.tolist()
@@ -113,3 +128,7 @@ def test_the_same_calls_give_the_same_results(release):
     now = record.stored_objects(*record.inputs())
     for name, old in recorded(release, "states").items():
         assert_holds(record.plain(now[name]), old)
+    questions = record.questions()
+    for key, old in recorded(release, "answers").items():
+        name, ask = questions[key]
+        assert_holds(record.plain(ask(now[name])), old)
