@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from . import covariance
+from ._checks import InputWarning, ResultWarning
 from ._series import drop_unusable
 from .covariance import (
     Measure,
@@ -39,9 +40,11 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CovarianceClustering",
+    "InputWarning",
     "LikelihoodClustering",
     "Measure",
     "Process",
+    "ResultWarning",
     "SpectrumClustering",
     "ar1",
     "band_spectra",

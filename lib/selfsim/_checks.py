@@ -63,13 +63,29 @@ def fits_in_memory(n_values: float, job: str, remedy: str) -> None:
         )
 
 
-def warn(message: str) -> None:
+class InputWarning(UserWarning):
+    """The input may not be what was meant, or was changed to make it usable."""
+
+
+class ResultWarning(UserWarning):
+    """The result is too uncertain to use, or its model does not fit."""
+
+
+def warn_of_input(message: str) -> None:
+    _warn(InputWarning(message))
+
+
+def warn_of_result(message: str) -> None:
+    _warn(ResultWarning(message))
+
+
+def _warn(warning: UserWarning) -> None:
     """Warn at the caller's own line, however deep in the library the cause was found."""
     frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(warning, stacklevel=level)
 
 
 def finite(name: str, values: object) -> Floats:

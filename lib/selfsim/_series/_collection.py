@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._checks import Floats, Ints, warn
+from .._checks import Floats, Ints, warn_of_input
 from .._compiled import compiled
 from . import _flaws, _orientation
 from ._words import MOST_NAMED, describe, join, place
@@ -133,7 +133,7 @@ class Collection:
     def warn_of_orientation(self) -> bool:
         """Warn if time seems to run across the series and not along them, and say if it did."""
         if doubt := _orientation.doubt(self):
-            warn(doubt)
+            warn_of_input(doubt)
         return bool(doubt)
 
     def warn_of_levels(self, share: float = 0) -> None:
@@ -151,7 +151,7 @@ class Collection:
         suspects = np.flatnonzero(prices | (walks & (2 * walks.sum() > len(self))))
         if len(suspects) > share * len(self):
             others = f" (and {len(suspects) - 1} more)" if len(suspects) > 1 else ""
-            warn(
+            warn_of_input(
                 f"Series {self.name(suspects[0])}{others} wanders like a price, but this method "
                 "wants a stationary series, such as returns. Try differencing it first."
             )

@@ -94,7 +94,7 @@ def drop_unusable(
     if holes.any():
         notes.append(f"Filled {holes.sum():,} missing values in {found.listing(holes > 0, 10)}.")
     if notes:
-        _checks.warn(" ".join(notes))
+        _checks.warn_of_input(" ".join(notes))
     _flaws.warn_of_holes(found, holes, "So many filled values distort the correlations.")
     usable = _like(series, found, kept)
     reasons = pd.Series(flaws.values(), [found.names[i] for i in flaws], object, name="reason")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import Floats, Ints, warn
+from .._checks import Floats, Ints, warn_of_input
 from ._words import sentences
 
 if TYPE_CHECKING:
@@ -157,7 +157,7 @@ def warn_of_holes(series: "Collection", holes: Ints, outcome: str) -> None:
     shares = holes / np.maximum(1, series.lengths)
     many = (holes >= _MANY) & (shares > _LARGE_SHARE)
     if many.any():
-        warn(
+        warn_of_input(
             f"Series {series.listing(many, 10)}: up to {shares[many].max():.0%} of the values are "
             f"missing. {outcome} {ALIGN}"
         )

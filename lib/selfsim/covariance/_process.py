@@ -137,7 +137,7 @@ def _limit(sums: Floats) -> float:
         estimates.append((np.ptp(sums[-4:]), sums[-1]))
     error, limit = min(estimates)
     if error > _TOLERANCE * limit:
-        _checks.warn(
+        _checks.warn_of_result(
             f"The sum over dimensions settles slowly: {limit:.4g} may be off by {error:.1g} or "
             "more. Pass dimensions for an exact partial sum."
         )

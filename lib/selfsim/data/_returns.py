@@ -103,7 +103,7 @@ def _check_common_dates(series: Collection, before: np.ndarray, after: np.ndarra
         )
     lost = before - after
     if ((lost >= 3) & (2 * lost > before)).any():
-        _checks.warn(
+        _checks.warn_of_input(
             f"gaps='drop' takes up to {(lost / before).max():.0%} of a series' prices, since few "
             f"dates are common to all. {_flaws.ALIGN}"
         )
@@ -131,4 +131,4 @@ def _check_steps(index: pd.Index, gaps: str) -> None:
     )
     if gaps == "error":
         raise ValueError(f"{message} gaps='hold' allows it.")
-    _checks.warn(message)
+    _checks.warn_of_input(message)

@@ -106,7 +106,7 @@ def bootstrap_exponents(
         )
         if 2 * len(resamples) < n_resamples:
             raise ValueError(message)
-        _checks.warn(f"{message} They are left out.")
+        _checks.warn_of_result(f"{message} They are left out.")
     return ExponentBootstrap(fit.hurst, resamples.std(axis=0, ddof=1), fit, block, resamples)
 
 

@@ -25,7 +25,7 @@ def remedy(kind: str, above: bool) -> str:
 def warn_if_outside(hurst: Floats, kind: str) -> None:
     for above, outside in [(False, hurst[hurst <= 0]), (True, hurst[hurst >= 1])]:
         if len(outside):
-            _checks.warn(
+            _checks.warn_of_result(
                 f"An exponent is estimated at {outside[np.abs(outside).argmax()]:.2f}, outside "
                 f"(0, 1), with kind={kind!r}. {remedy(kind, above)}"
             )

@@ -128,7 +128,7 @@ def estimate(
     sizes = data.paths.shape[1], tuple(data.names), logs[order], counts
     fit = ExponentEstimate(hurst[order], *settings, *sizes)
     if fit.standard_errors[0] > LARGE_ERROR:
-        _checks.warn(
+        _checks.warn_of_result(
             f"The standard error is {fit.standard_errors[0]:.2f}, too large for an exponent to be "
             f"of use: octaves {min(details)} to {max(details)} hold only {counts.sum()} "
             "coefficients. Use longer series, or estimate_hurst, which takes each series alone."
@@ -180,7 +180,7 @@ def _warn_if_bent(fit: ExponentEstimate) -> None:
     logs = [np.log2(sampled_variance(hurst, fit.wavelet, j)) for j in range(fine, coarse + 1)]
     bias = regress(np.array(logs), fit.counts) - hurst
     if abs(bias) > max(fit.standard_errors[0], 0.01):
-        _checks.warn(
+        _checks.warn_of_result(
             f"Octave {fine} lies in the bend that sampling makes, which moves an exponent near "
             f"{hurst} by {bias:+.2f}: more than its standard error. Use coarser octaves, or "
             "estimate_hurst, which allows for the bend."

@@ -186,4 +186,4 @@ def _warn(series: Collection, result: HurstEstimate) -> None:
     }
     for doubt, chosen in doubts.items():
         if chosen.any():
-            _checks.warn(f"{doubt} This concerns series {series.listing(chosen, 10)}.")
+            _checks.warn_of_result(f"{doubt} This concerns series {series.listing(chosen, 10)}.")

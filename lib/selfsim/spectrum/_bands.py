@@ -175,14 +175,16 @@ def _check(series: Collection) -> np.ndarray:
         order if n_channels > 1 else "",
     )
     if narrow:
-        _checks.warn(
+        _checks.warn_of_input(
             f"Paths of {lengths[0]} values are {short}, so the result says little. In an array a "
             "row is a series: if the rows are dates, transpose it."
         )
     if n_channels > lengths.max():
-        _checks.warn(f"There are {n_channels} channels of only {lengths.max()} values. {order}")
+        _checks.warn_of_input(
+            f"There are {n_channels} channels of only {lengths.max()} values. {order}"
+        )
     if dead.any():
-        _checks.warn(
+        _checks.warn_of_input(
             f"Series {series.listing(dead.ravel())}: constant, so taken for a dead channel. "
             "Such a path is compared on its other channels."
         )

@@ -102,13 +102,15 @@ class SpectrumClustering(Clusterer):
         self.n_clusters_, self.spectra_ = int(self.labels_.max()) + 1, spectra
         self._points, self._labels = points[chosen], self.labels_[chosen]
         if wanted is None and self.p_value_ > _LEVEL:
-            _checks.warn(
+            _checks.warn_of_result(
                 f"These paths may have no groups, only a continuum (p = {self.p_value_:.2f}), so "
                 f"read the {self.n_clusters_} clusters as a summary. Groups that touch, or that "
                 "have under ten paths, look like this too."
             )
         elif wanted is None and 1 < most == self.n_clusters_:
-            _checks.warn(f"It chose {most} clusters, the most allowed. Try a larger max_clusters.")
+            _checks.warn_of_result(
+                f"It chose {most} clusters, the most allowed. Try a larger max_clusters."
+            )
 
     def _predict(self, paths: Any) -> Ints:
         known = self.spectra_

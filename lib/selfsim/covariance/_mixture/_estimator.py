@@ -101,13 +101,13 @@ class LikelihoodClustering(Clusterer):
         self.variances_, self.bic_ = last[..., -1] ** -2.0, best.bic
         self.n_clusters_, self.n_blocks_, self.order_ = self.coefficients_.shape
         if self.n_clusters is None and 1 < best.shares.shape[1] == counts[-1]:
-            _checks.warn(
+            _checks.warn_of_result(
                 f"BIC chose {counts[-1]} clusters, the largest number allowed. Real series seldom "
                 "share a model exactly, so it may go on splitting them. SpectrumClustering lets a "
                 "group's members differ. Or give n_clusters, or raise max_clusters."
             )
         elif too_scattered(best):
-            _checks.warn(
+            _checks.warn_of_result(
                 "The variance within clusters, or among close ones, is more than one model allows, "
                 "so they may cut through real groups. SpectrumClustering lets a group's members "
                 "differ."

@@ -111,7 +111,7 @@ def _run(step: Callable[[], pd.DataFrame], prefix: str) -> pd.DataFrame:
         raise ValueError(f"{prefix}{error}") from None
     finally:
         for message in HELD.get():
-            _checks.warn(prefix + message)
+            _checks.warn_of_input(prefix + message)
 
 
 def _listed(items: object) -> list:

@@ -73,7 +73,7 @@ def count_plain(details: dict[int, Floats], alpha: float) -> dict[str, Any]:
     found, p_values = search(model, fit_free(model), alpha)
     fit_p_value = misfit(spectra, found, n_matrices=1)
     if fit_p_value < _MISFIT:
-        _checks.warn(
+        _checks.warn_of_result(
             f"Power laws do not fit octaves {min(details)} to {max(details)} "
             f"(p = {fit_p_value:.1g}), so the count may be wrong. Noise, spikes and sampling all "
             "bend the finest ones. Try method='robust'."

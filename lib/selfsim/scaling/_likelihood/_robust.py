@@ -118,13 +118,13 @@ def count_robust(data: Channels, octaves: tuple[int, int], alpha: float) -> dict
 
     fit_p_value = misfit(model.spectra, found, n_matrices=2)
     if fit_p_value < _MISFIT / 5:
-        _checks.warn(
+        _checks.warn_of_result(
             f"Power laws with noise do not fit octaves {fine} to {octaves[1]} "
             f"(p = {fit_p_value:.1g}), so the count may be wrong. Look at the log-scale diagram, "
             "and give the octaves over which it is straight."
         )
     elif fine > first:
-        _checks.warn(
+        _checks.warn_of_result(
             f"Power laws with noise do not fit from octave {first}, so the count starts at octave "
             f"{fine}. A filter, a hum or short memory does that, and may still distort the count."
         )
@@ -141,7 +141,7 @@ def warn_if_unsteady(n_clusters: int, coarser: NoisyPowerLaws, alpha: float) -> 
         return
     again, _ = search(coarser, fit_free(coarser), alpha, fewest=n_clusters - 1)
     if again.labels.max() + 1 < n_clusters:
-        _checks.warn(
+        _checks.warn_of_result(
             f"The count of {n_clusters} rests on the finest octave: without it, fewer exponents "
             "would do. Either the series are too short to tell, or a filter or a lag in a sensor "
             "has added one."

@@ -79,7 +79,7 @@ def pooled_sources(spectra: Spectra, hurst: Floats, unmixing: Floats) -> Floats:
 
 def warn_if_weak(spectra: Spectra, found: Fit) -> None:
     if not found.converged:
-        _checks.warn(
+        _checks.warn_of_result(
             "The likelihood fit did not converge, so the count is rough. Try other octaves."
         )
     error = max(found.standard_errors.max(), spectra.best_error)
@@ -89,12 +89,12 @@ def warn_if_weak(spectra: Spectra, found: Fit) -> None:
     within = pooled * (found.labels == found.labels[:, None])
     likeness = 1 - np.linalg.eigvals(np.linalg.pinv(within, hermitian=True) @ pooled).real.min()
     if error > _WEAK:
-        _checks.warn(
+        _checks.warn_of_result(
             f"The exponents are weakly identified (standard error {error:.2f}), so distinct ones "
             "may have been merged. Use finer octaves or longer series."
         )
     elif likeness > _ALIKE:
-        _checks.warn(
+        _checks.warn_of_result(
             f"The exponents are weakly identified (their sources have correlation {likeness:.3f}), "
             "so they may be too few and too close. Use finer octaves or longer series."
         )
