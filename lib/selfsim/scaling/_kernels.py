@@ -1,79 +1,68 @@
 """Eigenvalues of the thousands of small spectra in a bootstrap.
 
-LAPACK spends most of its time on a 6 by 6 matrix in overhead. Jacobi's method has no branches, so
-one loop turns a whole batch of matrices, eight at a time.
+LAPACK spends most of its time on a 6 by 6 matrix in overhead. Jacobi's method takes the same steps
+on every matrix, so we turn a whole batch at once. The batch is the last axis and the innermost
+loop, which the compiler makes into vector instructions.
 """
 
 import numpy as np
 
 from .._checks import Floats, Ints
 from .._compiled import compiled
-from .._lanes import WIDTH, absolute, if_positive, inverse_sqrt, load, spread, store
 
-_BATCH = 4 * WIDTH
+_BATCH = 128  # matrices: enough for long loops, and few enough to stay in the cache
+_MOST_SWEEPS = 30
+_SMALL = 1e-10  # a squared correlation; convergence is quadratic, so its sweep reaches rounding
+
+
+@compiled(fastmath={"reassoc"})
+def resampled_eigenvalues(d: Floats, picks: Ints) -> Floats:
+    """Return the unsorted eigenvalues of the spectrum of d[:, row] for each row of `picks`."""
+    m, (count, size) = len(d), picks.shape
+    values, window = np.empty((count, m)), np.empty((m, size))
+    for first in range(0, count, _BATCH):
+        batch = picks[first : first + _BATCH]
+        spectra = np.empty((m, m, len(batch)))
+        for b in range(len(batch)):
+            for k in range(size):
+                for p in range(m):
+                    window[p, k] = d[p, batch[b, k]]
+            for p in range(m):
+                for q in range(p + 1):
+                    total = 0.0
+                    for k in range(size):
+                        total += window[p, k] * window[q, k]
+                    spectra[p, q, b] = total / size
+        _diagonalise(spectra)
+        for p in range(m):
+            values[first : first + _BATCH, p] = spectra[p, p]
+    return values
 
 
 @compiled(error_model="numpy", fastmath={"contract"})
-def resampled_eigenvalues(d: Floats, picks: Ints) -> Floats:
-    """Return the unsorted eigenvalues of the spectrum of d[:, row] for each row of `picks`."""
-    m, n = d.shape
-    size = m * (m + 1) // 2
-    padded = size + -size % WIDTH
-    at, products = np.empty((m, m), np.intp), np.zeros((n, padded))
-    for p in range(m):
-        for q in range(p + 1):
-            at[p, q] = at[q, p] = p * (p + 1) // 2 + q
-            products[:, at[p, q]] = d[p] * d[q] / picks.shape[1]
-    a, sums, out = np.zeros((size, _BATCH)), np.empty((_BATCH, padded)), np.empty((len(picks), m))
-    for first in range(0, len(picks), _BATCH):
-        batch = min(_BATCH, len(picks) - first)
-        for b in range(batch):
-            for e in range(0, padded, WIDTH):
-                total = spread(0.0)
-                for k in range(picks.shape[1]):
-                    total = total + load(products, picks[first + b, k] * padded + e)
-                store(sums, b * padded + e, total)
-        for e in range(size):
-            for b in range(batch):
-                a[e, b] = sums[b, e]
-        _diagonalise(a, at)
-        for b in range(batch):
-            for p in range(m):
-                out[first + b, p] = a[at[p, p], b]
-    return out
-
-
-@compiled(fastmath={"contract"})
-def _diagonalise(a: Floats, at: Ints) -> None:
-    cos, sin = np.empty((2, _BATCH))
-    zero, half = spread(0.0), spread(0.5)
-    for _ in range(30):
-        large = zero
-        for p in range(1, len(at)):
+def _diagonalise(a: Floats) -> None:
+    """Rotate each pair of axes in turn, until the lower triangles of a[:, :, b] are diagonal."""
+    m, _, batch = a.shape
+    cos, sin = np.empty(batch), np.empty(batch)
+    for _ in range(_MOST_SWEEPS):
+        n_large = 0
+        for p in range(m):
             for q in range(p):
-                pp, qq, pq = at[p, p] * _BATCH, at[q, q] * _BATCH, at[p, q] * _BATCH
-                for b in range(0, _BATCH, WIDTH):
-                    x, y, off = load(a, pp + b), load(a, qq + b), load(a, pq + b)
-                    large = if_positive(off * off - spread(1e-10) * absolute(x * y), half, large)
+                for b in range(batch):
+                    x, y, off = a[p, p, b], a[q, q, b], a[p, q, b]
+                    n_large += off * off > _SMALL * abs(x * y)
                     # The smaller angle t with tan 2t = 2 off / (y - x) makes `off` vanish.
-                    gap = absolute(y - x) * half + spread(1e-150)
-                    scale = inverse_sqrt(gap * gap + off * off) * half
-                    cos_squared = half + gap * scale
-                    secant = inverse_sqrt(cos_squared)
-                    sine = if_positive(x - y, zero - off, off) * scale * secant
-                    store(cos, b, cos_squared * secant)
-                    store(sin, b, sine)
-                    store(a, pp + b, x - sine * secant * off)
-                    store(a, qq + b, y + sine * secant * off)
-                    store(a, pq + b, zero)
-                for r in range(len(at)):
+                    gap = (y - x) / 2
+                    radius = np.sqrt(gap * gap + off * off) + 1e-150  # never 0, as we divide
+                    tan = off / (gap + np.copysign(radius, gap))
+                    cos[b] = 1 / np.sqrt(1 + tan * tan)
+                    sin[b] = tan * cos[b]
+                    a[p, p, b], a[q, q, b], a[p, q, b] = x - tan * off, y + tan * off, 0.0
+                for r in range(m):
                     if r != p and r != q:
-                        rp, rq = at[r, p] * _BATCH, at[r, q] * _BATCH
-                        for b in range(0, _BATCH, WIDTH):
-                            x, y = load(a, rp + b), load(a, rq + b)
-                            c, s = load(cos, b), load(sin, b)
-                            store(a, rp + b, c * x - s * y)
-                            store(a, rq + b, s * x + c * y)
-        store(cos, 0, large)
-        if not cos[:WIDTH].any():  # convergence is quadratic, so that sweep reached rounding
+                        u, v = a[max(r, p), min(r, p)], a[max(r, q), min(r, q)]
+                        for b in range(batch):
+                            c, s = cos[b], sin[b]
+                            u[b], v[b] = c * u[b] - s * v[b], s * u[b] + c * v[b]
+        if n_large == 0:
             return
