@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import selfsim as ss
+from selfsim.scaling import _likelihood, _search
 from selfsim.scaling._count import METHODS
 from selfsim.scaling._dip import dip
-from selfsim.scaling._likelihood import _fit, _plain
 from selfsim.scaling._tests import all_pairs, folded_normal_scales
 
 HURST = [0.3, 0.3, 0.8]
@@ -102,7 +102,7 @@ def test_the_likelihood_does_not_depend_on_the_mixing_and_undoes_it(sources, rng
 def test_the_fit_minimises_the_gaussian_deviance(sources, rng):
     coefficients = ss.wavelet_coefficients(rng.normal(size=(3, 3)) @ sources)
     details = {j: coefficients[j] for j in range(3, 9)}
-    model = _plain.count_plain(details, 0.001)
+    model = _likelihood.count_plain(details, 0.001)
 
     def deviance(x):
         v, hurst = x[:9].reshape(3, 3), x[9:][[0, 0, 1]]
@@ -122,7 +122,7 @@ def test_the_fit_minimises_the_gaussian_deviance(sources, rng):
 def test_weak_and_unfinished_fits_warn(sources, monkeypatch):
     with pytest.warns(UserWarning, match="weakly identified"):
         ss.count_exponents(sources, method="likelihood", octaves=(7, 9))
-    monkeypatch.setattr(_fit, "_STEPS", 1)
+    monkeypatch.setattr(_search, "_STEPS", 1)
     with pytest.warns(UserWarning, match="did not converge"):
         ss.count_exponents(sources, method="likelihood")
 

@@ -7,7 +7,9 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import selfsim as ss
-from selfsim.scaling._likelihood import _fit, _robust
+from selfsim.scaling._power_laws import NoisyPowerLaws, standardise
+from selfsim.scaling._search import fit
+from selfsim.scaling._spikes import mend_spikes
 
 quietly = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -17,17 +19,16 @@ def count(y, **options):
 
 
 @pytest.fixture
-def model(rng):
+def spectra(rng):
     y = faults.noisy(ss.mixed_fbm([0.3, 0.8], 2**12, correlation=0.3, rng=rng), rng)
-    return _robust.prepare(
-        {j: d for j, d in ss.wavelet_coefficients(y).items() if j < 8}, 2, np.eye(2)
-    )
+    details = {j: d for j, d in ss.wavelet_coefficients(y).items() if 2 <= j < 8}
+    return standardise(details, np.array([d.shape[1] for d in details.values()]))
 
 
-def test_the_deviance_is_the_gaussian_one(model):
-    spectra, hurst = model.spectra, np.array([0.3, 0.7])
-    point = model.start(hurst, np.array([[1, 0.2], [-0.1, 1]]))
-    (signal, noise), mixing = point.covariances, np.linalg.inv(point.unmixing)
+def test_the_deviance_is_the_gaussian_one(spectra):
+    hurst = np.array([0.3, 0.7])
+    model = NoisyPowerLaws(spectra, hurst, np.array([[1, 0.2], [-0.1, 1]]))
+    (signal, noise), mixing = model.covariances, np.linalg.inv(model.unmixing)
     literal = 0
     for found, weight, log_scale in zip(
         spectra.matrices, spectra.weights, spectra.log_scales, strict=True
@@ -37,25 +38,25 @@ def test_the_deviance_is_the_gaussian_one(model):
         pair = np.linalg.cholesky(2 * found).T  # two coefficients with that spectrum
         mean_loss = -2 * stats.multivariate_normal(cov=expected).logpdf(pair).mean()
         literal += spectra.size * weight * (mean_loss - 2 * np.log(2 * np.pi) - 2)
-    assert model.deviance(point) == pytest.approx(literal)
+    assert model.deviance() == pytest.approx(literal)
 
 
-def test_the_gradient_is_that_of_the_deviance(model):
-    point = model.start(np.array([0.3, 0.7]), np.eye(2))
+def test_the_gradient_is_that_of_the_deviance(spectra):
+    model = NoisyPowerLaws(spectra, np.array([0.3, 0.7]), np.eye(2))
 
     def deviance(step):
         turn = np.array([[1, step[2]], [step[3], 1]])
-        return model.deviance(model.move(point, point.hurst + step[:2], turn, step[4:]))
+        return model.moved(model.hurst + step[:2], turn @ model.unmixing, step[4:]).deviance()
 
-    gradient, _ = model.derivatives(point, np.array([0, 1]), np.array([1, 0]))
-    numerical = optimize.approx_fprime(np.zeros(10), deviance, 1e-7) / (2 * model.spectra.size)
+    gradient, _ = model.derivatives(np.array([0, 1]), np.array([1, 0]))
+    numerical = optimize.approx_fprime(np.zeros(10), deviance, 1e-7) / (2 * spectra.size)
     assert_allclose(gradient, numerical, rtol=1e-3, atol=1e-5)
 
 
-def test_giving_up_on_a_hopeless_fit_leaves_it_rejected(model):
-    start = np.zeros(2, int), model.spectra.first_guess, np.eye(2)
-    aim = model.spectra.saturated_deviance + 30
-    assert _fit.fit(model, *start, aim).deviance >= _fit.fit(model, *start).deviance > aim
+def test_giving_up_on_a_hopeless_fit_leaves_it_rejected(spectra):
+    start = NoisyPowerLaws(spectra, spectra.first_guess, np.eye(2)), np.zeros(2, int)
+    aim = spectra.saturated_deviance + 30
+    assert fit(*start, aim).deviance >= fit(*start).deviance > aim
 
 
 @quietly
@@ -111,7 +112,7 @@ def test_spikes_that_crowd_each_other_are_all_mended_and_a_jump_is_not(rng):
     y[1, 2000:] += 100
     places, spoilt = [100, 102, 500, 501, 900, 901, 1500, 1503], y.copy()
     spoilt[[0, 0, 1, 1, 2, 0, 0, 0], places] += [100, 100, 100, 100, 50, -80, 100, 100]
-    mended, spikes = _robust.mend_spikes(spoilt)
+    mended, spikes = mend_spikes(spoilt)
     assert list(spikes) == places
     assert abs(mended - y).max() < 5
 

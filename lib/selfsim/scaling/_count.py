@@ -157,7 +157,8 @@ def count_exponents(
         options: dict[str, Any] = {"octaves": octaves, "wavelet": wavelet, "kind": kind}
         boot = bootstrap_exponents(y, n_resamples=n_resamples, rng=rng, **options)
         found = _by_bootstrap(boot, method, alpha) | {"n_resamples": n_resamples}
-    count = int(found["labels"].max()) + 1
+    found["labels"], clusters = pd.factorize(found["labels"])  # from 0, as the exponents ascend
+    count = len(clusters)
     return ExponentCount(count, method=method, wavelet=wavelet, kind=kind, alpha=alpha, **found)
 
 
@@ -173,7 +174,7 @@ def _by_bootstrap(boot: ExponentBootstrap, method: str, alpha: float) -> dict[st
         labels = np.cumsum([0, *(_tests.adjusted(p_values) <= alpha)])
     return {
         "hurst": boot.hurst,
-        "labels": pd.factorize(labels)[0],
+        "labels": labels,
         "octaves": boot.estimate.octaves,
         "channels": boot.estimate.channels,
         "standard_errors": boot.standard_errors,

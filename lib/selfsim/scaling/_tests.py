@@ -80,7 +80,8 @@ def folded_normal_scales(resamples: Floats) -> Floats:
 
 
 def adjusted(p_values: Floats) -> Floats:
-    """Return the least false discovery rate at which the step-up rule rejects each p-value."""
+    """Return the least false discovery rate at which Benjamini-Hochberg rejects each p-value."""
+    # scipy.stats has this too, but importing it takes far longer than a whole count.
     order = np.argsort(-p_values)
     bounds = p_values[order] * len(order) / np.arange(len(order), 0, -1)
     return np.minimum.accumulate(bounds)[np.argsort(order)]
@@ -89,13 +90,12 @@ def adjusted(p_values: Floats) -> Floats:
 def all_pairs(hurst: Floats, resamples: Floats, alpha: float) -> tuple[Floats, Ints]:
     """Return the matrix of Gaussian p-values, and its spectral clustering.
 
-    A pair that the step-up rule accepts has the affinity 1, and a rejected one has less, in
+    A pair that Benjamini-Hochberg accepts has the affinity 1, and a rejected one has less, in
     proportion to its adjusted p-value.
     """
     a, b = np.triu_indices(len(hurst), 1)
-    p_values = 2 * ndtr(
-        -(hurst[b] - hurst[a]) / (resamples[:, b] - resamples[:, a]).std(axis=0, ddof=1)
-    )
+    errors = (resamples[:, b] - resamples[:, a]).std(axis=0, ddof=1)
+    p_values = 2 * ndtr(-(hurst[b] - hurst[a]) / errors)
     affinity = squareform(np.minimum(1, adjusted(p_values) / alpha)) + np.eye(len(hurst))
     scale = affinity.sum(axis=1, keepdims=True) ** -0.5
     spectrum, axes = np.linalg.eigh(np.eye(len(hurst)) - scale * affinity * scale.T)
