@@ -6,7 +6,6 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Floats, Seed
-from .._compiled import compiled
 
 NOISES = ("gaussian", "cosine", "alternating")
 
@@ -76,6 +75,8 @@ def ar1(
     >>> abs(ar1(0, 5, noise="alternating", rng=0)[0, ::2])
     array([1., 1., 1.])
     """
+    from scipy.signal import lfilter  # slow to import, and needed only here
+
     a, paths = _checks.between("coefficient", coefficient, -1, 1), _checks.empty_paths(n_paths, n)
     _checks.choice("noise", noise, NOISES)
     generator = np.random.default_rng(rng)
@@ -87,12 +88,4 @@ def ar1(
     if noise == "alternating":
         paths[:, ::2] = np.copysign(1, paths[:, ::2])
     paths[:, 0] += a * generator.standard_normal(n_paths) / np.sqrt(1 - a * a)
-    return _accumulate(paths, a)
-
-
-@compiled()
-def _accumulate(paths: Floats, a: float) -> Floats:
-    for path in paths:
-        for t in range(1, len(path)):
-            path[t] += a * path[t - 1]
-    return paths
+    return lfilter([1], [1, -a], paths)

@@ -9,7 +9,6 @@ from scipy.special import gamma
 
 from .. import _checks
 from .._checks import Floats, Seed
-from .._compiled import compiled
 from .._powers import second_difference
 from ._fractional import fbm, white_spectrum
 
@@ -65,10 +64,10 @@ def mixed_fbm(
         _checks.fits_in_memory(m * (m + 9) * n, f"Correlating {m} sources", "Shorten them.")
         embed = _cached_factor if m * m * n <= 2 * _LARGEST_CACHED else _factor
         factor = embed(h.tobytes(), r.tobytes(), fft.next_fast_len(n, real=True))
-        spectrum = white_spectrum(m, factor.shape[1], generator)
-        _correlate(factor, spectrum.view(float))
-        for path, row in zip(paths, spectrum, strict=True):
-            np.cumsum(fft.irfft(row, norm="ortho", overwrite_x=True)[:n], out=path)
+        noise = white_spectrum(m, factor[0].shape[1], generator)
+        for path, row in zip(paths, factor, strict=True):
+            spectrum = np.einsum("bf,bf->f", row, noise[: len(row)])
+            np.cumsum(fft.irfft(spectrum, norm="ortho", overwrite_x=True)[:n], out=path)
     return paths if w is None else w @ paths
 
 
@@ -106,13 +105,12 @@ def _check_mixing(mixing: Any, m: int) -> Floats:
     return w
 
 
-def _factor(indices: bytes, correlations: bytes, half: int) -> Floats:
-    """Return the Cholesky factor of the circulant's spectrum: its lower triangle, by frequency."""
+def _factor(indices: bytes, correlations: bytes, half: int) -> list[Floats]:
+    """Return the Cholesky factor of the circulant's spectrum. Row a is (a + 1, frequencies)."""
     h = np.frombuffer(indices)
     r, lags = np.frombuffer(correlations).reshape(len(h), -1), np.arange(half + 1.0)
     spectrum = lru_cache(64)(lambda power: fft.dct(second_difference(power, lags), type=1) / 2)
-    factor = np.empty((len(h) * (len(h) + 1) // 2, half + 1))
-    rows = np.split(factor, np.arange(1, len(h)).cumsum())
+    rows = [np.empty((a + 1, half + 1)) for a in range(len(h))]
     for a, row in enumerate(rows):
         for b in range(a + 1):
             whole = r[a, b] * spectrum(h[a] + h[b])
@@ -126,28 +124,7 @@ def _factor(indices: bytes, correlations: bytes, half: int) -> Floats:
                     "This M-fBm exists, but is so near the limit on its correlation that circulant "
                     "embedding cannot draw it exactly at this length. Lower the correlation."
                 )
-    return factor
+    return rows
 
 
 _cached_factor = lru_cache(maxsize=4)(_factor)
-
-
-@compiled(fastmath={"contract"})
-def _correlate(factor: Floats, spectrum: Floats) -> None:
-    """Multiply by the factor in place. The spectrum's real and imaginary parts alternate."""
-    for low in range(0, factor.shape[1], 256):  # a block of frequencies that stays in the cache
-        for a in range(len(spectrum) - 1, -1, -1):
-            out = spectrum[a, 2 * low : 2 * low + 512]
-            for b in range(a, -1, -1):
-                weights, noise = (
-                    factor[a * (a + 1) // 2 + b, low : low + 256],
-                    spectrum[b, 2 * low :],
-                )
-                if b == a:
-                    for f in range(len(weights)):
-                        out[2 * f] *= weights[f]
-                        out[2 * f + 1] *= weights[f]
-                else:
-                    for f in range(len(weights)):
-                        out[2 * f] += weights[f] * noise[2 * f]
-                        out[2 * f + 1] += weights[f] * noise[2 * f + 1]
