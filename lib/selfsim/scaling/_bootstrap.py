@@ -1,20 +1,22 @@
 """The block bootstrap of wavelet coefficients."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from .. import _checks
 from .._checks import Floats, Seed
 from .._progress import progress
+from ._doubts import gaussian_intervals
 from ._estimate import ExponentEstimate, eigenvalues, estimate, regress
 from ._kernels import resampled_eigenvalues
 from ._transform import channels, split
 
 _FEW_CHANNELS = 12  # up to here our kernel beats LAPACK
 _CHUNK = 2**21  # resampled coefficients held at once
+_SINGULAR = 1e-10  # an eigenvalue this far below the data's least is only rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +46,7 @@ class ExponentBootstrap:
 
         They allow for chance alone, not for the bias that mixing or sorting near ties brings.
         """
-        z = ndtri((1 + _checks.between("level", level, 0, 1)) / 2)
-        return self.hurst[:, None] + np.outer(self.standard_errors, [-z, z])
+        return gaussian_intervals(self.hurst, self.standard_errors, level)
 
 
 def bootstrap_exponents(
@@ -113,14 +114,15 @@ def bootstrap_exponents(
 def _resample(d: Floats, count: int, size: int, block: int, rng: np.random.Generator) -> Floats:
     """Return the mean log2 eigenvalues of `count` resamples of an octave; NaN where singular."""
     m, n = d.shape
-    starts = rng.integers(n, size=(count, -(-n // block)))
-    blocks = (np.arange(n)[:, None] + np.arange(block)) % n
-    picks = blocks.take(starts, axis=0).reshape(count, -1)[:, : n // size * size].reshape(-1, size)
-    unit = np.abs(d).max()
+    blocks = (np.arange(n)[:, None] + np.arange(block)) % n  # one from each start
+    starts = rng.integers(n, size=(count, math.ceil(n / block)))
+    resamples = blocks.take(starts, axis=0).reshape(count, -1)
+    picks = resamples[:, : n // size * size].reshape(-1, size)  # a row for each whole window
+    unit = np.abs(d).max()  # so that no square overflows
     d = d / unit
     if m <= _FEW_CHANNELS:
         values = np.sort(resampled_eigenvalues(d, np.ascontiguousarray(picks)))
     else:
         values = eigenvalues(d.T[picks].swapaxes(1, 2))
-    values[values[:, 0] < 1e-10 * eigenvalues(split(d, size)).min()] = np.nan
+    values[values[:, 0] < _SINGULAR * eigenvalues(split(d, size)).min()] = np.nan
     return np.log2(values).reshape(count, -1, m).mean(axis=1) + 2 * np.log2(unit)

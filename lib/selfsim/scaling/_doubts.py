@@ -1,11 +1,17 @@
-"""Warnings for exponents that should not be believed."""
+"""How far to believe an exponent: its interval, and the warnings that all estimators share."""
 
 import numpy as np
+from scipy.special import ndtri
 
 from .. import _checks
 from .._checks import Floats
 
 LARGE_ERROR = 0.1  # a 95% interval then covers two fifths of (0, 1)
+
+
+def gaussian_intervals(hurst: Floats, standard_errors: Floats, level: float) -> Floats:
+    z = ndtri((1 + _checks.between("level", level, 0, 1)) / 2)
+    return hurst[:, None] + np.outer(standard_errors, [-z, z])
 
 
 def remedy(kind: str, above: bool) -> str:

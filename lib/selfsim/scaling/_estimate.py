@@ -13,6 +13,8 @@ from ._doubts import LARGE_ERROR, warn_if_outside
 from ._transform import Channels, channels, sampled_variance, split
 
 _REDUNDANCY = 1.15  # neighbouring coefficients are slightly correlated, so this many count as one
+_ILL_CONDITIONED = 1e-7  # a ratio of eigenvalues at which the least has lost half its digits
+_LAST_BENT_OCTAVE = 7  # beyond it, sampling hardly bends the power law
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +161,7 @@ def eigenvalues(windows: Floats) -> Floats:
     """Return the ascending eigenvalues of each window's spectrum."""
     values = np.linalg.eigvalsh(windows @ windows.swapaxes(-1, -2))
     # Forming the spectrum squares the condition number, which can cost the least all its digits.
-    rough = values[..., 0] < 1e-7 * values[..., -1]
+    rough = values[..., 0] < _ILL_CONDITIONED * values[..., -1]
     values[rough] = np.linalg.svd(windows[rough], compute_uv=False)[..., ::-1] ** 2
     return values / windows.shape[-1]
 
@@ -174,7 +176,7 @@ def regress(logs: Floats, counts: np.ndarray) -> Floats:
 def _warn_if_bent(fit: ExponentEstimate) -> None:
     """Regress the exact spectrum of a sampled fBm, to see how far sampling moves the estimate."""
     (fine, coarse), lowest = fit.octaves, fit.hurst.min()
-    if fine > 7 or not -0.25 < lowest < 1:
+    if fine > _LAST_BENT_OCTAVE or not -0.25 < lowest < 1:  # no fBm is bent that far
         return
     hurst = round(np.clip(lowest, 0.05, 0.95), 2)  # the roughest source bends most
     logs = [np.log2(sampled_variance(hurst, fit.wavelet, j)) for j in range(fine, coarse + 1)]

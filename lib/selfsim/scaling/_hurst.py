@@ -7,19 +7,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import fft
-from scipy.special import ndtri
 
 from .. import _checks
 from .._checks import Floats
 from .._progress import progress
 from .._series import Collection, collect_one_or_many
 from . import _whittle
-from ._doubts import LARGE_ERROR, remedy
+from ._doubts import LARGE_ERROR, gaussian_intervals, remedy
 
 _SHORTEST = 32  # values in a series, and coefficients in a fit
 # The p-values below which the error is widened, a warning given, and the estimate replaced.
 # Replacing costs accuracy whenever the series is fGn after all, so it takes strong evidence.
 _WIDEN, _WARN, _REPLACE = 0.2, 0.01, 1e-5
+_TOO_SMOOTH = 1.1  # so far above 1 there is no accuracy to lose, and _WARN is evidence enough
+_TOO_ROUGH = -0.4  # below this, the low frequencies hold only what leaks from the series' ends
+# In a short, rough series the two ends disturb all the low frequencies at once, so we refine by the
+# exact likelihood. That costs O(n²), and exists only for exponents above 0.
+_SHORT, _ROUGH, _NEAR_ZERO = 1000, 0.3, 0.005
+# White noise given as a path lands on 0, and as often just above as just below. So an estimate
+# within a few errors of 0 counts as 0, unless it is large enough to be that of a rough path.
+_FEW_ERRORS, _ROUGHEST_PATH = 2.5, 0.05
+_LARGE_BOUND = 2.5 * LARGE_ERROR  # a widened error is only a bound, so it may be larger
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,8 +57,7 @@ class HurstEstimate:
 
     def confidence_intervals(self, level: float = 0.95) -> Floats:
         """Return each exponent's Gaussian interval, as an array of shape (N, 2)."""
-        z = ndtri((1 + _checks.between("level", level, 0, 1)) / 2)
-        return self.hurst[:, None] + np.outer(self.standard_errors, [-z, z])
+        return gaussian_intervals(self.hurst, self.standard_errors, level)
 
     def to_frame(self) -> pd.DataFrame:
         """Return a table with a row for each series."""
@@ -117,59 +124,60 @@ def estimate_hurst(x: Any, *, kind: str = "path") -> HurstEstimate:
 
 def _estimate(steps: Floats) -> Floats:
     """Return the exponents, errors, p-values and shortest periods of rows of increments."""
-    n, everything = steps.shape[1], slice(None)
+    n = steps.shape[1]
     bands = _whittle.bands_for(n)
     steps -= steps.mean(axis=1, keepdims=True)
     coefficients = fft.dct(steps, norm="ortho")
-    power = bands.pool(coefficients)
-    plain = _whittle.fit(power, bands, everything)
-    inflation = _whittle.inflation(coefficients, bands, plain)
-    p_values = _whittle.p_values(power, bands, everything, plain, inflation)
-    errors = plain.standard_errors * np.sqrt(inflation)
-    found = np.array([plain.hurst, errors, p_values, np.full(len(steps), 2)])
-    if n < 1000:  # in a short, rough series the two ends disturb all the low frequencies at once
-        for i in np.flatnonzero((plain.hurst > 0.005) & (plain.hurst < 0.3)):
-            found[0, i] = _whittle.refine(steps[i], plain.hurst[i])
+    plain = _whittle.fit(bands.pool(coefficients), bands)
+    inflation = _whittle.inflation(coefficients, plain)
+    p_values = _whittle.p_values(plain, inflation)
+    hurst, errors = plain.hurst.copy(), plain.standard_errors * np.sqrt(inflation)
+    periods = np.full(len(steps), 2.0)
+    if n < _SHORT:
+        for i in np.flatnonzero((hurst > _NEAR_ZERO) & (hurst < _ROUGH)):
+            hurst[i] = _whittle.refine(steps[i], hurst[i])
 
     doubted = np.flatnonzero(p_values < _WIDEN)
-    if len(doubted):
-        hurst, errors, periods = _fall_back(coefficients[doubted], bands, inflation[doubted])
-        # Well above 1 there is no accuracy to lose. Far below 0, the low frequencies hold only
-        # what leaks from the ends of the series.
-        level = np.where(plain.hurst[doubted] > 1.1, _WARN, _REPLACE)
-        replace = (p_values[doubted] < level) & (plain.hurst[doubted] > -0.4)
-        found[1, doubted] = np.hypot(errors, np.where(replace, 0, hurst - plain.hurst[doubted]))
-        found[0, doubted[replace]] = hurst[replace]
-        found[3, doubted[replace]] = periods[replace]
-    return found
+    if not len(doubted):
+        return np.array([hurst, errors, p_values, periods])
+    second_opinions = _fall_back(coefficients[doubted], bands, inflation[doubted])
+    for i, (second, error, period) in zip(doubted, second_opinions, strict=True):
+        level = _WARN if plain.hurst[i] > _TOO_SMOOTH else _REPLACE
+        if p_values[i] < level and plain.hurst[i] > _TOO_ROUGH:
+            hurst[i], errors[i], periods[i] = second, error, period
+        else:
+            errors[i] = np.hypot(error, second - plain.hurst[i])
+    return np.array([hurst, errors, p_values, periods])
 
 
 def _fall_back(coefficients: Floats, bands: _whittle.Bands, inflation: Floats) -> Floats:
     """Remove a trend, and halve the frequencies until the model fits; then twice more.
 
     A misfit that the test only just misses still biases the estimate, hence the two more.
+    Each row of the result holds an exponent, its error and its shortest period.
     """
-    n = coefficients.shape[1]
+    n_series, n = coefficients.shape
     line = fft.dct(np.linspace(-1, 1, n), norm="ortho")
     rest = coefficients - np.outer(coefficients @ line, line) / (line @ line)
-    power = bands.pool(rest) + 1e-24 * (coefficients**2).mean(axis=1, keepdims=True)
+    floor = 1e-24 * (coefficients**2).mean(axis=1, keepdims=True)  # a pure trend leaves no power
+    power = bands.pool(rest) + floor
     estimates, passes = [], []
-    for top in n / 2 ** np.arange(int(np.log2(n / _SHORTEST)) + 1):
-        used = slice(1, int(np.abs(bands.edges - top).argmin()))  # the trend took the first band
-        found = _whittle.fit(power, bands, used)
-        period = np.full(len(power), 2 * n / bands.edges[used.stop])
+    for halvings in range(int(np.log2(n / _SHORTEST)) + 1):
+        stop = int(np.abs(bands.edges - n / 2**halvings).argmin())
+        found = _whittle.fit(power[:, 1:stop], bands.part(1, stop))  # the trend took band 0
+        period = np.full(n_series, 2 * n / bands.edges[stop])
         estimates.append([found.hurst, found.standard_errors * np.sqrt(inflation), period])
-        passes.append(_whittle.p_values(power, bands, used, found, inflation) >= _WIDEN)
-    first = np.argmax([*passes, np.ones(len(power), bool)], axis=0)
-    chosen = np.where(first == 0, 0, first + 2).clip(max=len(estimates) - 1)
-    return np.array(estimates)[chosen, :, np.arange(len(power))].T
+        passes.append(_whittle.p_values(found, inflation) >= _WIDEN)
+    first_pass = np.argmax([*passes, np.ones(n_series, bool)], axis=0)
+    chosen = np.where(first_pass == 0, 0, first_pass + 2).clip(max=len(estimates) - 1)
+    return np.array(estimates)[chosen, :, np.arange(n_series)]
 
 
 def _warn(series: Collection, result: HurstEstimate) -> None:
     hurst, errors, p_values = result.hurst, result.standard_errors, result.p_values
-    # White noise given as a path lands on 0, and as often just above as just below.
-    on_zero = hurst < np.minimum(2.5 * errors, 0.05)
+    on_zero = hurst < np.minimum(_FEW_ERRORS * errors, _ROUGHEST_PATH)
     unfit = (p_values < _REPLACE) | (result.shortest_periods > 2)
+    too_wide = errors > np.where(p_values < _WIDEN, _LARGE_BOUND, LARGE_ERROR)
     chance = f" (By chance, one fGn in {1 / _WARN:.0f} is.)" if len(series) > 10 else ""
     doubts = {
         f"An exponent is estimated at or below 0. {remedy(result.kind, above=False)}": on_zero,
@@ -181,7 +189,7 @@ def _warn(series: Collection, result: HurstEstimate) -> None:
             (p_values < _WARN) & ~unfit
         ),
         "The standard error is so large that the estimate says little. Use a longer series.": (
-            errors > np.where(p_values < _WIDEN, 2.5, 1) * LARGE_ERROR  # a widened one is a bound
+            too_wide
         ),
     }
     for doubt, chosen in doubts.items():

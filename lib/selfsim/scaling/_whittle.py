@@ -20,6 +20,9 @@ STEP = 0.005
 GRID = np.arange(-200, 391) * STEP  # beyond (0, 1), so that a wrong kind of series shows
 _KNOTS = np.r_[0, 0.01, 0.025, 0.05, 0.08, 0.12, 0.17, np.arange(0.25, 2, 0.1)]
 _BANDS_AN_OCTAVE = 8
+_WIDE_BAND = 8  # coefficients, whose mean square is then known to within a half
+# Three tests of the fit share its level. A bend misleads most, so it gets the most.
+_BEND_SHARE, _RIPPLE_SHARE, _PEAK_SHARE = 0.8, 0.1, 0.1
 
 
 def expected_squares(hurst: float, n: int) -> Floats:
@@ -43,6 +46,9 @@ class Bands:
     def sizes(self) -> Ints:
         return np.diff(self.edges)
 
+    def part(self, start: int, stop: int) -> "Bands":
+        return Bands(self.edges[start : stop + 1], self.logs[:, start:stop])
+
     def pool(self, coefficients: Floats) -> Floats:
         """Return the mean square in each band."""
         return np.add.reduceat(coefficients**2, self.edges[:-1], axis=1) / self.sizes
@@ -61,27 +67,30 @@ def bands_for(n: int) -> Bands:
 
 @dataclass(frozen=True)
 class Fit:
-    """A fit to each of N series, on some of the bands."""
+    """A fit to each of N series."""
 
+    bands: Bands
+    power: Floats  # (N, bands): the mean squares that were fitted
     hurst: Floats
     standard_errors: Floats
     model: Floats  # (N, bands): the fitted variances
     slopes: Floats  # (N, bands): the derivative of their logs in H, less its weighted mean
 
 
-def fit(power: Floats, bands: Bands, used: slice) -> Fit:
+def fit(power: Floats, bands: Bands) -> Fit:
     """Minimise the deviance over the grid, with the scale profiled out, and then by a parabola."""
-    power, sizes, logs = power[:, used], bands.sizes[used], bands.logs[:, used]
-    weights = sizes / sizes.sum()
+    logs, weights = bands.logs, bands.sizes / bands.sizes.sum()
     deviances = np.log((power * weights) @ np.exp(-logs).T) + logs @ weights
     best = deviances.argmin(axis=1).clip(1, len(GRID) - 2)
     left, middle, right = np.take_along_axis(deviances, best[:, None] + [-1, 0, 1], axis=1).T
-    shift = ((left - right) / (2 * (left - 2 * middle + right).clip(1e-300))).clip(-1, 1)
+    curvature = (left - 2 * middle + right).clip(1e-300)
+    shift = ((left - right) / (2 * curvature)).clip(-1, 1)  # to the vertex, in steps of the grid
     slopes = (logs[best + 1] - logs[best - 1]) / (2 * STEP)
     slopes -= (slopes @ weights)[:, None]
     shape = np.exp(logs[best] + STEP * shift[:, None] * slopes)
     model = shape * ((power / shape) @ weights)[:, None]
-    return Fit(GRID[best] + STEP * shift, np.sqrt(2 / (slopes**2 @ sizes)), model, slopes)
+    errors = np.sqrt(2 / (slopes**2 @ bands.sizes))
+    return Fit(bands, power, GRID[best] + STEP * shift, errors, model, slopes)
 
 
 def refine(steps: Floats, hurst: float) -> float:
@@ -111,32 +120,36 @@ def exact_deviance(x: Floats, gamma: Floats) -> float:
     return (len(x) - 1) * np.log(squares - products**2 / ones) + logs + np.log(ones)
 
 
-def p_values(power: Floats, bands: Bands, used: slice, found: Fit, inflation: Floats) -> Floats:
-    """Test the fit for a smooth bend, as short memory and noise make, and for one stray band."""
-    sizes, last = bands.sizes[used], bands.edges[1:][used]
-    chances = chdtr(sizes, sizes * power[:, used] / found.model).clip(1e-15, 1 - 1e-15)
-    residuals = ndtri(chances) / np.sqrt(inflation)[:, None]  # standard normal, if the model holds
-    frequencies = (last - sizes / 2) / last[-1]
-    level, *powers = (np.broadcast_to(frequencies**k, residuals.shape) for k in range(4))
-    # Take from each power of the frequency what the scale, H and the lower powers explain.
-    directions = np.stack([level, found.slopes, *powers], axis=2) * np.sqrt(sizes)[:, None]
-    scores = np.einsum("ibk,ib->ki", np.linalg.qr(directions)[0][..., 2:], residuals)
-    bend = chdtrc(1, scores[0] ** 2)
-    ripple = chdtrc(2, scores[1] ** 2 + scores[2] ** 2)
-    peak = len(sizes) * ndtr(-residuals.max(axis=1))
-    # The three share the level. A bend misleads most, so it gets the most.
-    return np.min([bend / 0.8, ripple / 0.1, peak / 0.1], axis=0).clip(max=1)
+def p_values(found: Fit, inflation: Floats) -> Floats:
+    """Test the fit for a bend, as short memory and noise make, for a ripple, and for a peak."""
+    # If the model holds, a band's power is chi-squared. Turn it into a standard normal residual.
+    sizes, ends = found.bands.sizes, found.bands.edges[1:]
+    chances = chdtr(sizes, sizes * found.power / found.model)
+    residuals = ndtri(chances.clip(1e-15, 1 - 1e-15)) / np.sqrt(inflation)[:, None]
+
+    # The fit has taken up a constant and the slopes. Gram-Schmidt leaves, of each power of the
+    # frequency, the part that they and the lower powers do not explain.
+    frequencies = np.broadcast_to((ends - sizes / 2) / ends[-1], residuals.shape)
+    shapes = [np.ones_like(residuals), found.slopes, frequencies, frequencies**2, frequencies**3]
+    directions, _ = np.linalg.qr(np.stack(shapes, axis=2) * np.sqrt(sizes)[:, None])
+    _, _, linear, quadratic, cubic = np.einsum("ibk,ib->ki", directions, residuals)
+
+    bend = chdtrc(1, linear**2)
+    ripple = chdtrc(2, quadratic**2 + cubic**2)
+    peak = len(sizes) * ndtr(-residuals.max(axis=1))  # Bonferroni's bound over the bands
+    weighted = [bend / _BEND_SHARE, ripple / _RIPPLE_SHARE, peak / _PEAK_SHARE]
+    return np.min(weighted, axis=0).clip(max=1)
 
 
-def inflation(coefficients: Floats, bands: Bands, found: Fit) -> Floats:
+def inflation(coefficients: Floats, found: Fit) -> Floats:
     """Return the factor by which calm and wild spells raise the variance of an estimate.
 
     The score weighs the product of two innovations k steps apart by about 1 / k.
     """
-    power = bands.pool(coefficients)
+    sizes = found.bands.sizes
     # The model may be wrong, so whiten by the data's own level wherever that is well known.
-    level = np.where(bands.sizes >= 8, power + 1e-6 * found.model, found.model)
-    white = coefficients[:, 1:] / np.repeat(np.sqrt(level), bands.sizes, axis=1)
+    level = np.where(sizes >= _WIDE_BAND, found.power + 1e-6 * found.model, found.model)
+    white = coefficients[:, 1:] / np.repeat(np.sqrt(level), sizes, axis=1)
     squares = fft.idct(np.pad(white, ((0, 0), (1, 0))), norm="ortho") ** 2
     squares /= squares.mean(axis=1, keepdims=True)
     lags = np.arange(1, 5)
