@@ -7,6 +7,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace as Options
@@ -16,7 +17,6 @@ from unicodedata import normalize
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from ._cells import is_value
-from ._warnings import warn
 
 MOST_BYTES, MOST_CELLS = 200_000_000, 30_000_000
 _WIDE = {  # how a text starts, if it has two or four bytes a letter
@@ -29,6 +29,7 @@ _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
 _NO_TABLE = re.compile(rb'(?i)\s*(<([!?]|html|head|body|meta|table|div)|[{\[]\s*[{\["]|%PDF)')
 _PAGES = [f"cp{n}" for n in (*range(1250, 1258), 932, 936, 949)]
 _ONE_COLUMN = "\x1f"  # a separator that no file holds
+HELD: ContextVar[list[str]] = ContextVar("warnings")
 
 
 class Row(NamedTuple):
@@ -41,6 +42,11 @@ class Row(NamedTuple):
     @property
     def filled(self) -> int:
         return sum(map(bool, self.cells))
+
+
+def warn(message: str) -> None:
+    """Hold a warning until the file is read, since a first attempt at it may be given up."""
+    HELD.get().append(message)
 
 
 def check_cells(count: int) -> None:

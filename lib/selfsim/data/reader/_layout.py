@@ -8,8 +8,7 @@ from types import SimpleNamespace as Options
 import numpy as np
 
 from ._cells import FROM_WORKBOOK, date, is_date, is_number, number
-from ._files import Row
-from ._warnings import warn
+from ._files import Row, warn
 
 YEAR = "year|yr|yyyy|yy|jahr|jaar|a[nñ]o|anno|ann[ée]e|år|vuosi|rok"
 DATE_WORD = re.compile(

@@ -10,9 +10,8 @@ import pandas as pd
 
 from ..._checks import Floats
 from ._cells import FROM_WORKBOOK, number
-from ._files import clean
+from ._files import clean, warn
 from ._layout import Table
-from ._warnings import warn
 
 _MEANS_MISSING = re.compile(r"missing|no data|not avail|unavail|\bn/?a\b|no value", re.IGNORECASE)
 _CODE = re.compile(r"(?<![\w.,-])(?:-\d+|99+)(?:[.,]\d+)?(?!\w)")

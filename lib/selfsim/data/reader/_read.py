@@ -13,11 +13,10 @@ import numpy as np
 import pandas as pd
 
 from ... import _checks
-from . import _columns, _dates, _numbers, _shape, _time
+from . import _numbers, _shape, _time
 from ._cells import MISSING
-from ._files import ends, to_rows, unpack
+from ._files import HELD, ends, to_rows, unpack, warn
 from ._layout import Table, find_table
-from ._warnings import HELD, warn
 
 
 def read_series(
@@ -137,7 +136,7 @@ def _to_table(path: Path, options: Options, quick: bool) -> Table:
     table = find_table(rows, separator, options)
     if tail:
         dates = [] if table.dated_by is None else [table.dated_by]
-        _, numeric = _columns.sort_columns(table, dates, options.keys, options.blank)
+        _, numeric = _shape.sort_columns(table, dates, options.keys, options.blank)
         table.decimal = options.decimal or _numbers.decimal_mark(table, numeric)
         unclear = not table.decimal and separator in ";\t" and re.search(rb"\.\d{3}\b", text)
         if unclear or table.turned or not table.lines[0] < start <= table.lines[-1]:
@@ -149,13 +148,13 @@ def _to_table(path: Path, options: Options, quick: bool) -> Table:
 def _to_series(table: Table, options: Options) -> pd.DataFrame:
     times, dates = None, list[int]()
     if table.dated_by is None and options.orient != "rows":
-        _dates.spell_years(table)
+        _time.spell_years(table)
     if table.dated_by is not None:
         spared = [*options.keys, options.values]
-        times, dates = _dates.read_dates(table, table.dated_by, options.dayfirst, spared)
-    texts, numeric = _columns.sort_columns(table, dates, options.keys, options.blank)
-    chosen = _columns.pick_values(table, numeric, options.values) if options.values else numeric
-    _columns.check_own_dates(table, texts, numeric, chosen[-1])
+        times, dates = _time.read_dates(table, table.dated_by, options.dayfirst, spared)
+    texts, numeric = _shape.sort_columns(table, dates, options.keys, options.blank)
+    chosen = _shape.pick_values(table, numeric, options.values) if options.values else numeric
+    _shape.check_own_dates(table, texts, numeric, chosen[-1])
     table.decimal = options.decimal or table.decimal or _numbers.decimal_mark(table, chosen)
     numbers = np.array([_numbers.to_numbers(table, k, options.blank) for k in chosen])
     _numbers.blank_codes(numbers, table, options.codes)
@@ -163,9 +162,9 @@ def _to_series(table: Table, options: Options) -> pd.DataFrame:
     for name in frame.columns[frame.columns.duplicated()]:
         raise ValueError(f"Two columns are named {name!r}. Rename one, or set header=.")
     if options.orient == "rows" and not table.turned:
-        _columns.warn_of_rest(table, [], False, False)
+        _shape.warn_of_rest(table, [], False, False)
         return _shape.from_rows(frame, table, texts, options.names is None)
-    return _from_columns(_columns.drop_row_labels(frame, table), table, texts, options)
+    return _from_columns(_shape.drop_row_labels(frame, table), table, texts, options)
 
 
 def _from_columns(
@@ -191,12 +190,12 @@ def _from_columns(
     if keys and not timed:
         frame.index = frame.groupby(labels).cumcount().to_numpy()
     if options.timezone and isinstance(frame.index, pd.DatetimeIndex) and not frame.index.tz:
-        frame.index = _dates.to_utc(frame.index, labels, options.timezone)
+        frame.index = _time.to_utc(frame.index, labels, options.timezone)
     if keys or frame.index.has_duplicates:
         frame = _shape.widen(frame, table, texts, labels)
     if isinstance(frame.index, pd.DatetimeIndex):
         frame.index = frame.index.tz_localize(None)
     frame = frame.sort_index()
     _time.warn_of_time(frame, timed)
-    _columns.warn_of_rest(table, [k for k in texts if k not in keys], timed, bool(keys))
+    _shape.warn_of_rest(table, [k for k in texts if k not in keys], timed, bool(keys))
     return frame
