@@ -27,7 +27,17 @@ _WIDE = {  # how a text starts, if it has two or four bytes a letter
 }
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
 _NO_TABLE = re.compile(rb'(?i)\s*(<([!?]|html|head|body|meta|table|div)|[{\[]\s*[{\["]|%PDF)')
+_RECORDINGS = {  # how a file starts, and what loads it
+    rb"(?s)(RIF[FX]|RF64)....WAVE": "scipy.io.wavfile.read",
+    rb"fLaC\0|OggS\0": "soundfile.read",
+    rb"(0 {7}|\xffBIOSEMI).{160}(\d\d\.\d\d\.\d\d){2}": "mne.io.read_raw",  # EDF and BDF
+    rb"MATLAB 5\.0 MAT-file": "scipy.io.loadmat",
+    rb"MATLAB 7\.3 MAT-file|\x89HDF": "h5py.File",
+    rb"\x93NUMPY": "numpy.load",
+}
+_LOAD_IT = "If it is a recording, load it with its format's own library, and pass on the array."
 _PAGES = [f"cp{n}" for n in (*range(1250, 1258), 932, 936, 949)]
+_PADDING = b"\x1a\0"  # with which old programs end a text
 _ONE_COLUMN = "\x1f"  # a separator that no file holds
 HELD: ContextVar[list[str]] = ContextVar("warnings")
 
@@ -54,9 +64,16 @@ def check_cells(count: int) -> None:
         raise ValueError(f"The table has over {MOST_CELLS:,} cells, which is the limit. Split it.")
 
 
-def unpack(path: Path, options: Options) -> tuple[bytes | list[Row], str]:
+def unpack(file: Path | IO, options: Options) -> tuple[bytes | list[Row], str]:
     """Return the text in UTF-8 and its separator; or a workbook's rows, and no separator."""
-    raw, sheet = _read(path.open("rb")), options.sheet
+    if isinstance(file, Path):
+        if file.is_dir():
+            pattern = f"sorted(Path({str(file)!r}).glob('*.csv'))"
+            raise ValueError(f"{file} is a folder. Pass a list of its files, such as {pattern}.")
+        with file.open("rb") as opened:
+            return unpack(opened, options)
+    decoded = isinstance(file.read(0), str)
+    raw, sheet = _read(file), options.sheet
     try:
         if raw.startswith(b"\x1f\x8b"):
             raw = _read(gzip.GzipFile(fileobj=io.BytesIO(raw)))
@@ -73,10 +90,19 @@ def unpack(path: Path, options: Options) -> tuple[bytes | list[Row], str]:
         raise ValueError(f"The file is damaged ({error}). Download or save it again.") from None
     except RuntimeError as error:  # a password, or a rare kind of compression
         raise ValueError(f"The archive cannot be opened ({error}). Unpack it first.") from None
-    if options.encoding or b"\0" in raw or not raw.isascii():
-        raw = _decode(raw, options.encoding).lstrip("\ufeff").encode(errors="replace")
-    raw, separator = raw.rstrip(b"\x1a\0"), options.separator
-    if b"\0" in raw or _NO_TABLE.match(raw):
+    return _as_text(raw, "utf-8" if decoded else options.encoding, options.separator)
+
+
+def _as_text(raw: bytes, encoding: str | None, separator: str | None) -> tuple[bytes, str]:
+    """Return a table's text in UTF-8, with plain line ends, and its separator."""
+    if encoding or b"\0" in raw or not raw.isascii():
+        raw = _decode(raw, encoding).lstrip("\ufeff").encode(errors="replace")
+    raw = raw.rstrip(_PADDING)
+    if not raw:
+        raise ValueError("No rows were found: the file is empty. If it is open, use .seek(0).")
+    if b"\0" in raw:
+        raise ValueError(f"This is neither text nor a workbook. {_LOAD_IT}")
+    if _NO_TABLE.match(raw):
         raise ValueError("This is not a table of text or an Excel workbook. Save it as CSV.")
     if re.search(rb"(?im)^@(relation|attribute|problemname) ", raw[:20_000]):
         raise ValueError("ARFF and .ts files are not read. Save the lines below @data as CSV.")
@@ -115,10 +141,20 @@ def _check_bytes(size: int) -> None:
         raise ValueError(f"The file unpacks to over {MOST_BYTES // 10**6} MB, the limit. Split it.")
 
 
-def _read(file: IO[bytes] | gzip.GzipFile) -> bytes:
-    with file:
-        raw = file.read(MOST_BYTES + 1)
-    _check_bytes(len(raw))
+def _read(file: IO | gzip.GzipFile) -> bytes:
+    """Read to the end, which an unbuffered file gives in pieces. Text comes as UTF-8."""
+    pieces, size = [], 0
+    try:
+        while size <= MOST_BYTES and (piece := file.read(MOST_BYTES + 1 - size)):
+            pieces.append(piece.encode(errors="replace") if isinstance(piece, str) else piece)
+            size += len(pieces[-1])
+    except UnicodeError as error:
+        raise ValueError(f"The text cannot be decoded ({error}). Open it with 'rb'.") from None
+    raw = b"".join(pieces)
+    for start, loader in _RECORDINGS.items():
+        if re.match(start, raw):
+            raise ValueError(f"This is no table. Load it with {loader}, and pass on the array.")
+    _check_bytes(size)
     return raw
 
 
@@ -173,7 +209,10 @@ def _decode(raw: bytes, encoding: str | None) -> str:
         return raw.decode(encoding or "utf-8")
     except (UnicodeError, LookupError) as error:
         if encoding:
-            raise ValueError(f"The text cannot be decoded ({error}). Set encoding=.") from None
+            fault = f"The text cannot be decoded ({error})."
+            raise ValueError(f"{fault} Set encoding=. {_LOAD_IT}") from None
+    if b"\0" in raw.rstrip(_PADDING):  # it is no text, so there is no encoding to guess
+        return raw.decode("latin-1")
     utf8 = len(re.findall(rb"[\xc2-\xc5][\x80-\xbf]", raw[: 10**6]))
     if utf8 > raw[: 10**6].decode(errors="replace").count("\ufffd"):
         line = raw.decode(errors="replace").split("\ufffd")[0].count("\n") + 1

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial, reduce
 from pathlib import Path
 from types import SimpleNamespace as Options
+from typing import IO, Any
 from zoneinfo import available_timezones
 
 import numpy as np
@@ -20,7 +21,7 @@ from ._layout import Table, find_table
 
 
 def read_series(
-    path: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    path: str | os.PathLike[str] | IO | Iterable[str | os.PathLike[str] | IO],
     *,
     dayfirst: bool | None = None,
     decimal: str | None = None,
@@ -42,8 +43,8 @@ def read_series(
 
     Parameters
     ----------
-    path : str or path, or a list of them
-        Several files are joined on their dates.
+    path : str, path or open file, or a list of them
+        Several files are joined on their dates. An open file, text or binary, is left open.
     dayfirst : bool, optional
         Whether 01/02/2021 is the first of February.
     decimal : {".", ","}, optional
@@ -91,14 +92,32 @@ def read_series(
     options.codes = set(map(str, _listed(missing)))
     options.blank = MISSING | {code.lower() for code in options.codes}
     options.keys = [] if names is None else _listed(names)
-    paths = [Path(each).expanduser() for each in _listed(path)]
-    if not paths:
+    frames, files = {}, _by_name(_listed(path))
+    if not files:
         raise ValueError("The list of files is empty. Check the folder and the pattern.")
-    frames = {
-        file: _run(partial(_read, file, options), f"{file.name}: " if paths[1:] else "")
-        for file in paths
-    }
-    return _run(partial(_shape.join, frames), "") if len(frames) > 1 else frames[paths[0]]
+    for name, file in files.items():
+        prefix = f"{name.name}: " if len(files) > 1 else ""
+        frames[name] = _run(partial(_read, file, options), prefix)
+    return _run(partial(_shape.join, frames), "") if len(files) > 1 else frames[name]
+
+
+def _listed(items: Any) -> list:
+    single = isinstance(items, str) or hasattr(items, "read") or not isinstance(items, Iterable)
+    return [items] if single else list(items)
+
+
+def _by_name(files: list) -> dict[Path, Path | IO]:
+    """Name each file by its path, or by its place in the list if it has none of its own."""
+    named: dict[Path, Path | IO] = {}
+    for place, file in enumerate(files, 1):
+        if isinstance(file, os.PathLike) or not hasattr(file, "read"):
+            path = Path(file).expanduser()
+            named[path] = path
+        else:
+            name = getattr(file, "name", None)
+            has_own = name and isinstance(name, str) and Path(name) not in named
+            named[Path(str(name) if has_own else f"file {place}")] = file
+    return named
 
 
 def _run(step: Callable[[], pd.DataFrame], prefix: str) -> pd.DataFrame:
@@ -113,35 +132,35 @@ def _run(step: Callable[[], pd.DataFrame], prefix: str) -> pd.DataFrame:
             _checks.warn_of_input(prefix + message)
 
 
-def _listed(items: object) -> list:
-    return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
-
-
-def _read(path: Path, options: Options) -> pd.DataFrame:
-    if path.is_file():  # a pipe cannot be read twice
+def _read(file: Path | IO, options: Options) -> pd.DataFrame:
+    content, separator = unpack(file, options)
+    if isinstance(content, bytes):
+        said = HELD.get().copy()
         with suppress(ValueError):  # whatever is amiss, reading cell by cell will say it best
-            return _to_series(_to_table(path, options, quick=True), options)
-    HELD.set([])
-    return _to_series(_to_table(path, options, quick=False), options)
+            return _to_series(_quick_table(content, separator, options), options)
+        HELD.set(said)
+        content = to_rows(content, separator)
+    table = find_table(content, separator, options)
+    del content  # the rows are as large as the table
+    return _to_series(table, options)
 
 
-def _to_table(path: Path, options: Options, quick: bool) -> Table:
-    """Find the table. To be quick, look only at a text's ends, and leave its body to pandas."""
-    text, separator = unpack(path, options)
-    if isinstance(text, list):
-        return find_table(text, separator, options)
-    head, tail = ends(text) if quick and separator.isascii() else (text, b"")
-    start = text.count(b"\n") - tail.count(b"\n") + 1
-    rows = to_rows(head, separator) + to_rows(tail, separator, start)
+def _quick_table(text: bytes, separator: str, options: Options) -> Table:
+    """Find the table from the ends of a long text, and leave its body to pandas."""
+    head, tail = ends(text)
+    if not tail or not separator.isascii():
+        raise ValueError("The text is not one for pandas.")
+    tail_start = text.count(b"\n") - tail.count(b"\n") + 1
+    rows = to_rows(head, separator) + to_rows(tail, separator, tail_start)
     table = find_table(rows, separator, options)
-    if tail:
-        dates = [] if table.dated_by is None else [table.dated_by]
-        _, numeric = _shape.sort_columns(table, dates, options.keys, options.blank)
-        table.decimal = options.decimal or _numbers.decimal_mark(table, numeric)
-        unclear = not table.decimal and separator in ";\t" and re.search(rb"\.\d{3}\b", text)
-        if unclear or table.turned or not table.lines[0] < start <= table.lines[-1]:
-            raise ValueError("The ends of the text do not settle its layout.")
-        _numbers.read_body(table, text, numeric, options.blank)
+    dates = [] if table.dated_by is None else [table.dated_by]
+    _, numeric = _shape.sort_columns(table, dates, options.keys, options.blank)
+    table.decimal = options.decimal or _numbers.decimal_mark(table, numeric)
+    unclear = not table.decimal and separator in ";\t" and re.search(rb"\.\d{3}\b", text)
+    spans_both_ends = table.lines[0] < tail_start <= table.lines[-1]
+    if unclear or table.turned or not spans_both_ends:
+        raise ValueError("The ends of the text do not settle its layout.")
+    _numbers.read_body(table, text, numeric, options.blank)
     return table
 
 
@@ -160,7 +179,8 @@ def _to_series(table: Table, options: Options) -> pd.DataFrame:
     _numbers.blank_codes(numbers, table, options.codes)
     frame = pd.DataFrame(numbers.T, times, [table.name(k) for k in chosen], copy=False)
     for name in frame.columns[frame.columns.duplicated()]:
-        raise ValueError(f"Two columns are named {name!r}. Rename one, or set header=.")
+        twins = "rows" if table.turned else "columns"
+        raise ValueError(f"Two {twins} are named {name!r}. Rename or delete one, in the file.")
     if options.orient == "rows" and not table.turned:
         _shape.warn_of_rest(table, [], False, False)
         return _shape.from_rows(frame, table, texts, options.names is None)

@@ -33,6 +33,8 @@ TIME = re.compile(  # names that mean time only if the numbers agree
     r"(\b|_).*|.*(time|stamp|epoch|unix|created|_at$).*|ms|millis.*"
 )
 _PART = re.compile(rf"(?i){YEAR}|month|week|day|doy|hour|minute|unix|timestamp")
+# Unix times, in seconds. Smaller counts are too common to be taken for dates without a name.
+_IN_1843, _IN_1973, _IN_2001, _IN_2103 = -4e9, 1e8, 1e9, 4.2e9
 
 
 def spell_years(table: Table) -> None:
@@ -242,9 +244,9 @@ def index_by_time(frame: pd.DataFrame, headed: bool, long: bool) -> pd.DataFrame
 def _unix(time: pd.Series, first: bool, headed: bool, long: bool) -> pd.Index | None:
     """Return dates, if a column counts from 1970 in a unit that makes it end from 1973 to 2103."""
     name = str(time.name)
-    size = next((s for s in (1, 1e3, 1e6, 1e9) if 1e8 < time.max() / s < 4.2e9), None)
+    size = next((s for s in (1, 1e3, 1e6, 1e9) if _IN_1973 < time.max() / s < _IN_2103), None)
     declared = re.search("(?i)unix|(?<![a-z])date", name)  # or else it may be a stopwatch
-    if size is None or not (time / size > (-4e9 if declared else 1e8)).all():
+    if size is None or not (time / size > (_IN_1843 if declared else _IN_1973)).all():
         return None
     named = declared or re.fullmatch(r"(?i).*(epoch|time.?stamp).*|time|ts|dt", name)
     if not (named or TIME.fullmatch(name) and (long or one_way(time))):
@@ -252,7 +254,7 @@ def _unix(time: pd.Series, first: bool, headed: bool, long: bool) -> pd.Index | 
         if not (first and one_way(time) and time.nunique() > 2 and (even or not headed)):
             return None
         warn(f"Column {name!r} was read as Unix time. If it is a series, move it right.")
-    elif not declared and time.max() / size < 1e9:  # before 2001
+    elif not declared and time.max() / size < _IN_2001:
         warn(f"Column {name!r} was read as Unix time. If it is not, use .reset_index(drop=True).")
     microseconds = (time * (1e6 / size)).round().to_numpy("int64")
     return pd.Index(microseconds.view("M8[us]"), name=name if headed else None)
@@ -267,10 +269,8 @@ def warn_of_time(frame: pd.DataFrame, timed: bool) -> None:
     """Warn of series that only count up or down, or whose names are those of times."""
     suspects = []
     for name, values in zip(frame, frame.to_numpy().T, strict=True):
-        steps, named = (
-            np.diff(values[~np.isnan(values)]),
-            TIME.fullmatch(name.rstrip("12345") if timed else name),
-        )
+        steps = np.diff(values[~np.isnan(values)])
+        named = TIME.fullmatch(name.rstrip("12345") if timed else name)
         least, most = (steps.min(), steps.max()) if len(steps) > (1 if named else 3) else (0, 0)
         even = abs(most - least) < 0.2 * abs(least)
         monotone = least * most >= 0 and least + most != 0
