@@ -1,4 +1,5 @@
 import itertools
+import os
 
 import joblib
 import numpy as np
@@ -38,6 +39,36 @@ def test_the_number_of_workers_changes_no_result():
     assert alone["three"].shape == (7, 3)
     assert len(set(alone["one"])) == 7
     assert all((alone[key] == shared[key]).all() for key in alone)
+
+
+@pytest.mark.parametrize(
+    ("config", "options", "workers"),
+    [
+        ({}, {}, -1),
+        ({"n_jobs": 1}, {}, 1),
+        ({"n_jobs": 3}, {}, 3),
+        ({"n_jobs": 1}, {"n_jobs": 2}, 2),
+        ({"backend": "threading"}, {}, -1),
+        ({"prefer": "threads"}, {}, -1),
+        ({"prefer": "threads", "n_jobs": 3}, {}, 3),
+    ],
+)
+def test_the_workers_follow_the_configuration_of_joblib(config, options, workers, monkeypatch):
+    asked = []
+
+    def parallel(n_jobs, **rest):
+        asked.append(n_jobs)
+        return joblib.Parallel(1, **rest)
+
+    monkeypatch.setattr(studies, "Parallel", parallel)
+    with joblib.parallel_config(**config):
+        studies.monte_carlo(lambda rng: 0, 2, **options)
+    assert asked == [workers]
+
+
+def test_one_configured_worker_is_this_process():
+    with joblib.parallel_config(n_jobs=1):
+        assert set(studies.monte_carlo(lambda rng: os.getpid(), 4)) == {os.getpid()}
 
 
 def test_the_online_schedule_adds_a_path_to_each_group_every_ten_steps():
