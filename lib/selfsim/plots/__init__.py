@@ -5,8 +5,7 @@ for what theory says and for raw data, as in ``ax.plot(x, y, **TRUTH)``.
 """
 
 from ._clusters import autocovariances, dissimilarity_map, dissimilarity_matrix
-from ._scaling import log_scale_diagram
-from ._spectra import cluster_spectra
+from ._spectra import cluster_spectra, log_scale_diagram
 from ._style import COLOURS, DATA, TRUTH, band, use_style
 
 __all__ = [

@@ -11,8 +11,7 @@ from scipy.linalg import eigh
 from .. import _checks
 from .._series import collect
 from ..covariance._algorithms import check_matrix
-from ._names import group_ticks, list_some, name_points, plain_legend, shorten
-from ._style import COLOURS, MARKERS, TRUTH, group_style
+from ._style import COLOURS, TRUTH, group_style, group_ticks, name_points, plain_legend, shorten
 
 
 def dissimilarity_map(dissimilarities: Any, groups: Any, *, ax: Axes | None = None) -> Axes:
@@ -35,9 +34,8 @@ def dissimilarity_map(dissimilarities: Any, groups: Any, *, ax: Axes | None = No
     points *= np.where((points**3).sum(axis=0) < 0, -1, 1)  # an eigenvector's sign is arbitrary
     ax = ax or plt.subplots(figsize=(7, 5.5))[1]
     for k, group in enumerate(sorted(set(groups))):
-        marker = MARKERS[k % len(MARKERS)]
         x, y = points[(groups == group).to_numpy()].T
-        ax.scatter(x, y, s=26, marker=marker, label=group)
+        ax.scatter(x, y, s=26, marker=group_style(k)["marker"], label=group)
     shares = np.pad(spread, (1, 0))[:-3:-1] / (spread.sum() or 1)
     ax.set_xlabel(f"first coordinate ({shares[0]:.0%} of the spread)")
     ax.set_ylabel(f"second coordinate ({shares[1]:.0%})")
@@ -134,7 +132,7 @@ def autocovariances(paths: Any, labels: Any, *, lags: int = 10) -> np.ndarray:
         )
         rho = own[:, 1:] / own[:, :1]
         right.plot(lag[1:], rho[:30].T, color=style["color"], alpha=0.25, linewidth=0.6)
-        label = f"{titles[k]}: {list_some(list(names[labels == group]))}"
+        label = f"{titles[k]}: {_list_some(list(names[labels == group]))}"
         handles += right.plot(lag[1:], rho.mean(axis=0), label=label, zorder=3, **style)
     step = -(-len(groups) // 12)
     left.set_xticks(range(0, len(groups), step), **group_ticks(groups[::step], "right"))
@@ -149,6 +147,12 @@ def autocovariances(paths: Any, labels: Any, *, lags: int = 10) -> np.ndarray:
     if listed:
         plain_legend(figure, handles, loc="outside lower left")
     return axes
+
+
+def _list_some(names: list[str]) -> str:
+    """List as many names as fit on a line, and count the rest."""
+    shown = int((np.cumsum([len(name) + 2 for name in names]) <= 56).sum())
+    return ", ".join(names[:shown]) + f" and {len(names) - shown} more" * (len(names) > shown)
 
 
 def _labelled(dissimilarities: Any, labels: Any) -> tuple[np.ndarray, pd.Series]:

@@ -1,16 +1,17 @@
-"""Each cluster's spectra."""
+"""Figures of spectra: each cluster's by frequency, and a recording's by octave."""
 
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator
 
 from .. import _checks
+from ..scaling._estimate import all_octaves, estimate_exponents
 from ._clusters import match_labels
-from ._names import plain_legend, shorten
-from ._style import group_style
+from ._style import group_style, plain_legend, shorten
 
 
 def cluster_spectra(
@@ -44,9 +45,8 @@ def cluster_spectra(
     channels = known[:12] if channels is None else list(channels)
     if not channels or not set(channels) <= set(known):
         raise ValueError(f"channels must be some of {known}, not {channels}.")
-    rate = (
-        1 if sampling_rate is None else _checks.between("sampling_rate", sampling_rate, 0, np.inf)
-    )
+    in_hertz = sampling_rate is not None
+    rate = _checks.between("sampling_rate", sampling_rate, 0, np.inf) if in_hertz else 1
     frequencies, groups = rate * spectra.frequencies, sorted(set(labels))
 
     columns = min(3, len(channels))
@@ -66,9 +66,43 @@ def cluster_spectra(
         ax.minorticks_off()
         if len(known) > 1:
             ax.set_title(f"channel {channel}", parse_math=False)
-    unit = "cycles per sample" if sampling_rate is None else "Hz"
+    unit = "Hz" if in_hertz else "cycles per sample"
     figure.supxlabel(f"frequency ({unit})", size="medium")
-    figure.supylabel("power" if sampling_rate is None else "power per Hz", size="medium")
+    figure.supylabel("power per Hz" if in_hertz else "power", size="medium")
     options = {"loc": "outside upper center", "ncols": 4, "title": "group (paths)"}
     plain_legend(figure, axes[0].lines, **options)
     return np.array(axes)
+
+
+def log_scale_diagram(y: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+    """Draw the log wavelet spectrum at every usable octave, with the lines that were fitted.
+
+    Trust the exponents if the points in the shaded octaves lie on their lines. Hollow points are
+    coarser than the fit: they have fewer coefficients, so their eigenvalues repel more.
+
+    Parameters
+    ----------
+    y : array_like of shape (M, n), or DataFrame
+    ax : Axes, optional
+        A new figure by default.
+    **options
+        Passed to `selfsim.estimate_exponents`: ``octaves``, ``kind``, ``method`` and so on.
+    """
+    fit = estimate_exponents(y, **options)
+    logs, (fine, coarse) = all_octaves(y, fit), fit.octaves
+    j = np.arange(1, logs.shape[1] + 1)
+    fitted = j[fine - 1 : coarse]
+    ax = ax or plt.subplots(figsize=(7, 4))[1]
+    ax.axvspan(fine - 0.3, coarse + 0.3, color="0.92")
+    for k, (hurst, row) in enumerate(zip(fit.hurst, logs, strict=True)):
+        style = group_style(k)
+        name = f"{fit.channels[k]}: " if fit.method == "channels" else ""
+        ax.plot(j[:coarse], row[:coarse], linestyle="", label=f"{name}H = {hurst:.2f}", **style)
+        ax.plot(j[coarse:], row[coarse:], linestyle="", fillstyle="none", **style)
+        level = np.average(row[fitted - 1] - (2 * hurst + 1) * fitted, weights=fit.counts)
+        ax.plot(j, level + (2 * hurst + 1) * j, color=style["color"], linewidth=0.8)
+    what = "variance" if fit.method == "channels" else "eigenvalue"
+    ax.set(xlabel="octave $j$", ylabel=rf"$\log_2$ {what}", xticks=j)
+    if len(logs) <= 12:
+        plain_legend(ax, ax.lines[::3], loc="upper left", ncols=2)
+    return ax
