@@ -4,7 +4,6 @@ The panel cannot be distributed, so its dissimilarity matrices and summaries shi
 ``python -m selfsim.equity download`` fetches the panel, and ``regenerate`` rewrites the copy.
 """
 
-import argparse
 from dataclasses import dataclass
 from itertools import combinations, product
 from pathlib import Path
@@ -16,6 +15,7 @@ from scipy.spatial.distance import squareform
 from . import data
 from .covariance import Measure, pairwise_dissimilarity
 from .covariance._measure import MOMENTS, TRANSFORMS
+from .data._downloads import command_line
 
 __all__ = ["Results", "compute", "stored"]
 
@@ -119,12 +119,4 @@ def _save(results: Results, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="python -m selfsim.equity", description=__doc__)
-    parser.add_argument("action", choices=["download", "regenerate"])
-    try:
-        if parser.parse_args().action == "download":
-            print(f"The panel is at {data.download_market_returns()}")
-        else:
-            _save(compute(data.market_returns()), _STORE)
-    except (OSError, ValueError) as error:
-        parser.exit(1, f"Failed: {error}\n")
+    command_line("equity", __doc__, lambda: _save(compute(data.market_returns()), _STORE))

@@ -4,7 +4,6 @@
 rewrites the stored spectra.
 """
 
-import argparse
 import zipfile
 from importlib import metadata
 from pathlib import Path
@@ -74,13 +73,4 @@ def _save() -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="python -m selfsim.recordings", description=__doc__)
-    parser.add_argument("action", choices=["download", "regenerate"])
-    try:
-        if parser.parse_args().action == "regenerate":
-            _save()
-        else:
-            for file in filter(lambda name: name.startswith("recordings/"), _downloads.FILES):
-                print(f"Ready: {_downloads.download(file)}")
-    except (OSError, ValueError) as error:
-        parser.exit(1, f"Failed: {error}\n")
+    _downloads.command_line("recordings", __doc__, _save)

@@ -1,7 +1,11 @@
 import functools
 import hashlib
 import http.server
+import re
+import sys
 import threading
+from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -51,6 +55,29 @@ def test_a_download_with_the_wrong_hash_is_not_kept(served):
     with pytest.raises(ValueError, match="SHA256"):
         data.download_market_returns()
     assert data.find_market_returns() is None
+
+
+@pytest.mark.parametrize("name", ["market_returns.csv", "recordings/bonn_eeg.zip"])
+@pytest.mark.parametrize("fault", [OSError("no connection"), ValueError("another hash")])
+def test_a_failed_download_says_where_to_put_the_file(name, fault, served, monkeypatch):
+    monkeypatch.setattr("pooch.retrieve", Mock(side_effect=fault))
+    with pytest.raises(type(fault), match=str(fault)) as caught:
+        _downloads.download(name)
+    url, place = re.search(r"Fetch (\S+) and save it as (.+)", str(caught.value)).groups()
+    assert url == _downloads._HOST + "panel"
+    Path(place).write_bytes(CONTENT)
+    assert _downloads.download(name) == _downloads.verified(name) == Path(place)
+
+
+@pytest.mark.parametrize(("case", "count"), [("equity", 1), ("recordings", 5)])
+def test_the_command_line_does_its_own_case(case, count, served, monkeypatch, capsys):
+    served.write_bytes(CONTENT)
+    regenerate = Mock()
+    for action in ("download", "regenerate"):
+        monkeypatch.setattr(sys, "argv", ["", action])
+        _downloads.command_line(case, "", regenerate)
+    assert capsys.readouterr().out.count("Ready: ") == count
+    regenerate.assert_called_once_with()
 
 
 def test_another_file_of_that_name_is_refused_and_left_alone(served):

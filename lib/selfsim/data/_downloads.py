@@ -1,8 +1,10 @@
 """The data sets that belong to others: where to fetch them, and where they are kept."""
 
+import argparse
 import hashlib
 import os
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from platformdirs import user_cache_dir
@@ -68,13 +70,17 @@ def download(name: str) -> Path:
             f"{name} cannot be saved in {folder()}: {error.strerror}. Set SELFSIM_DATA to a folder "
             "that you can write to."
         ) from None
-    return Path(pooch.retrieve(_HOST + address, f"sha256:{digest}", path.name, path.parent))
+    url = _HOST + address
+    try:
+        return Path(pooch.retrieve(url, f"sha256:{digest}", path.name, path.parent))
+    except (OSError, ValueError) as error:  # no connection, or another file than the one expected
+        kind = OSError if isinstance(error, OSError) else ValueError
+        raise kind(f"The download failed ({error}). Fetch {url} and save it as {path}") from None
 
 
 def verified(name: str) -> Path:
     """Return the file, if it is there and is the expected one."""
-    module = "recordings" if name.startswith("recordings/") else "equity"
-    remedy, path = f"`python -m selfsim.{module} download`", find(name)
+    remedy, path = f"`python -m selfsim.{_case(name)} download`", find(name)
     if path is None:
         raise FileNotFoundError(
             f"{name} is not in {folder()}. Run {remedy}, or set SELFSIM_DATA to a folder that "
@@ -85,3 +91,22 @@ def verified(name: str) -> Path:
             f"{path} is not the expected file: its SHA-256 differs. Move it away, and run {remedy}."
         )
     return path
+
+
+def _case(name: str) -> str:
+    return "recordings" if name.startswith("recordings/") else "equity"
+
+
+def command_line(case: str, description: str, regenerate: Callable[[], None]) -> None:
+    """Download the files of a real case, or rewrite its stored results, as the arguments say."""
+    parser = argparse.ArgumentParser(prog=f"python -m selfsim.{case}", description=description)
+    parser.add_argument("action", choices=["download", "regenerate"])
+    try:
+        if parser.parse_args().action == "regenerate":
+            regenerate()
+        else:
+            for name in FILES:
+                if _case(name) == case:
+                    print(f"Ready: {download(name)}")
+    except (OSError, ValueError) as error:
+        parser.exit(1, f"Failed: {error}\n")
