@@ -131,6 +131,6 @@ def test_edf_is_known_by_its_header():
 
 
 @pytest.mark.parametrize("dtype", ["int16", "int32", "float32", "float64"])
-def test_bare_samples_are_not_sent_to_csv(dtype, rng):
+def test_bare_samples_are_sent_to_their_own_library(dtype, rng):
     samples = (300 * rng.normal(size=4000)).astype(dtype)
     assert "its format's own library" in refusal(io.BytesIO(samples.tobytes()))

@@ -64,16 +64,20 @@ def check_cells(count: int) -> None:
         raise ValueError(f"The table has over {MOST_CELLS:,} cells, which is the limit. Split it.")
 
 
-def unpack(file: Path | IO, options: Options) -> tuple[bytes | list[Row], str]:
+def read_bytes(file: Path | IO) -> bytes:
+    if not isinstance(file, Path):
+        return _read(file)
+    if file.is_dir():
+        pattern = f"sorted(Path({str(file)!r}).glob('*.csv'))"
+        raise ValueError(f"{file} is a folder. Pass a list of its files, such as {pattern}.")
+    with file.open("rb") as opened:
+        return _read(opened)
+
+
+def unpack(file: Path | bytes, options: Options) -> tuple[bytes | list[Row], str]:
     """Return the text in UTF-8 and its separator; or a workbook's rows, and no separator."""
-    if isinstance(file, Path):
-        if file.is_dir():
-            pattern = f"sorted(Path({str(file)!r}).glob('*.csv'))"
-            raise ValueError(f"{file} is a folder. Pass a list of its files, such as {pattern}.")
-        with file.open("rb") as opened:
-            return unpack(opened, options)
-    decoded = isinstance(file.read(0), str)
-    raw, sheet = _read(file), options.sheet
+    raw = read_bytes(file) if isinstance(file, Path) else file
+    sheet = options.sheet
     try:
         if raw.startswith(b"\x1f\x8b"):
             raw = _read(gzip.GzipFile(fileobj=io.BytesIO(raw)))
@@ -90,7 +94,7 @@ def unpack(file: Path | IO, options: Options) -> tuple[bytes | list[Row], str]:
         raise ValueError(f"The file is damaged ({error}). Download or save it again.") from None
     except RuntimeError as error:  # a password, or a rare kind of compression
         raise ValueError(f"The archive cannot be opened ({error}). Unpack it first.") from None
-    return _as_text(raw, "utf-8" if decoded else options.encoding, options.separator)
+    return _as_text(raw, options.encoding, options.separator)
 
 
 def _as_text(raw: bytes, encoding: str | None, separator: str | None) -> tuple[bytes, str]:
@@ -101,7 +105,7 @@ def _as_text(raw: bytes, encoding: str | None, separator: str | None) -> tuple[b
     if not raw:
         raise ValueError("No rows were found: the file is empty. If it is open, use .seek(0).")
     if b"\0" in raw:
-        raise ValueError(f"This is neither text nor a workbook. {_LOAD_IT}")
+        raise ValueError(f"This is not plain text. If it is a table, save it as CSV. {_LOAD_IT}")
     if _NO_TABLE.match(raw):
         raise ValueError("This is not a table of text or an Excel workbook. Save it as CSV.")
     if re.search(rb"(?im)^@(relation|attribute|problemname) ", raw[:20_000]):

@@ -16,7 +16,7 @@ import pandas as pd
 from ... import _checks
 from . import _numbers, _shape, _time
 from ._cells import MISSING
-from ._files import HELD, ends, to_rows, unpack, warn
+from ._files import HELD, ends, read_bytes, to_rows, unpack, warn
 from ._layout import Table, find_table
 
 
@@ -133,26 +133,27 @@ def _run(step: Callable[[], pd.DataFrame], prefix: str) -> pd.DataFrame:
 
 
 def _read(file: Path | IO, options: Options) -> pd.DataFrame:
-    content, separator = unpack(file, options)
-    if isinstance(content, bytes):
-        said = HELD.get().copy()
-        with suppress(ValueError):  # whatever is amiss, reading cell by cell will say it best
-            return _to_series(_quick_table(content, separator, options), options)
-        HELD.set(said)
-        content = to_rows(content, separator)
-    table = find_table(content, separator, options)
-    del content  # the rows are as large as the table
-    return _to_series(table, options)
+    if not isinstance(file, Path) and isinstance(file.read(0), str):  # it is decoded already
+        options = Options(**vars(options) | {"encoding": "utf-8"})
+    # To spare memory, only what cannot be read twice is kept for a second attempt.
+    source = file if isinstance(file, Path) and file.is_file() else read_bytes(file)
+    with suppress(ValueError):  # whatever is amiss, reading cell by cell will say it best
+        return _to_series(_to_table(source, options, quick=True), options)
+    HELD.set([])
+    return _to_series(_to_table(source, options, quick=False), options)
 
 
-def _quick_table(text: bytes, separator: str, options: Options) -> Table:
-    """Find the table from the ends of a long text, and leave its body to pandas."""
-    head, tail = ends(text)
-    if not tail or not separator.isascii():
-        raise ValueError("The text is not one for pandas.")
+def _to_table(source: Path | bytes, options: Options, quick: bool) -> Table:
+    """Find the table. To be quick, look only at a text's ends, and leave its body to pandas."""
+    text, separator = unpack(source, options)
+    if isinstance(text, list):
+        return find_table(text, separator, options)
+    head, tail = ends(text) if quick and separator.isascii() else (text, b"")
     tail_start = text.count(b"\n") - tail.count(b"\n") + 1
     rows = to_rows(head, separator) + to_rows(tail, separator, tail_start)
     table = find_table(rows, separator, options)
+    if not tail:
+        return table
     dates = [] if table.dated_by is None else [table.dated_by]
     _, numeric = _shape.sort_columns(table, dates, options.keys, options.blank)
     table.decimal = options.decimal or _numbers.decimal_mark(table, numeric)
