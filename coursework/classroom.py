@@ -104,7 +104,8 @@ def write_key(room: Classroom, secret: str, name: str, student: str) -> None:
         return
     paper = make_paper(secret, name, student)
     key.parent.mkdir(parents=True, exist_ok=True)
-    np.savez(room.data_path(name, student), **paper.problem.data)
+    arrays: dict[str, Any] = paper.problem.data  # NumPy types one keyword of savez as a bool
+    np.savez(room.data_path(name, student), **arrays)
     questions = [asdict(question) for question in paper.problem.questions]
     content = {"notebook": paper.notebook, "questions": questions, "guide": paper.problem.guide}
     save(key, json.dumps(content).encode())

@@ -52,7 +52,7 @@ class ApplyTests(NbGraderPreprocessor):
     Left alone, nbgrader gives full marks to a check that shows no error, even one that never ran.
     """
 
-    questions = List().tag(config=True)
+    questions: List[dict[str, Any]] = List().tag(config=True)
 
     def preprocess(self, nb: NotebookNode, resources: dict) -> tuple[NotebookNode, dict]:
         cells = {cell.id: cell for cell in nb.cells}
@@ -115,7 +115,8 @@ def _rebuild(cells: list[dict], handout: NotebookNode) -> tuple[NotebookNode, li
     """Return the student's text with our metadata, which editors damage, and any lost cell."""
     ours = {cell.id: cell for cell in handout.cells}
     checks = {cell.source.strip(): name for name, cell in ours.items() if name.startswith("check-")}
-    built, edited = [], []
+    built: list[NotebookNode] = []
+    edited = []
     for k, theirs in enumerate(cells):
         name = theirs["name"] if theirs["name"] in ours else checks.get(theirs["source"].strip())
         if name in checks.values() and name not in [cell.id for cell in built]:

@@ -47,10 +47,12 @@ class Manager(AsyncKernelManager):
         command = [sys.executable, "-c", _START, "-f", self.connection_file]
         return [*wrapper, *command, *(extra_arguments or [])]
 
-    async def start_kernel(self, **options: Any) -> None:
+    # jupyter_client itself overrides a blocking method of this name with a coroutine.
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         folder = Path(options["cwd"]).resolve()
         self.connection_file = str(folder / "kernel.json")
         self.transport, self.ip = "ipc", str(folder / "k")
+        assert self.kernel_spec is not None
         # A signal would reach the sandbox's own process as well, and end it.
         self.kernel_spec.interrupt_mode = "message" if self.sandbox else "signal"
         env = {key: value for key, value in os.environ.items() if key.startswith(_PASSED_ON)}
@@ -65,6 +67,8 @@ class Outlast(Execute):
     A cell that runs too long is interrupted. If that fails, or the kernel dies, a fresh kernel
     repeats the earlier cells that had no such trouble, and goes on from the next.
     """
+
+    running: NotebookNode | None
 
     def preprocess(self, nb: NotebookNode, resources: dict, km: Any = None) -> tuple:
         self.kernel_manager_class, self.shutdown_kernel = Manager, "immediate"

@@ -93,8 +93,8 @@ def mark_set(
         _render(page, "feedback.html", **report)
     _render(sheet.path.with_name(f"{name}-written.html"), "written.html", reports=reports)
     summary = f"{name}: {len(files)} of {len(students)} handed in. Marks are in {sheet.path}"
-    if waiting := sum(not row["total"] for row in rows):
-        summary += f"\n  Written answers still to mark: {waiting}. See {name}-written.html."
+    if unmarked := sum(not row["total"] for row in rows):
+        summary += f"\n  Written answers still to mark: {unmarked}. See {name}-written.html."
     return summary
 
 

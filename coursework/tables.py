@@ -99,7 +99,7 @@ def _readings(path: Path) -> list[list[tuple[int, list[str]]]]:
         if raw.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
             book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
             sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
-            tables = [sheet.to_python(skip_empty_area=False) for sheet in sheets]
+            tables: list[list[list]] = [sheet.to_python(skip_empty_area=False) for sheet in sheets]
         else:
             text = _decode(raw).lstrip("\ufeff").rstrip("\x1a\0")
             tables = [_split(path, text, separator) for separator in ",;\t|"]

@@ -47,7 +47,7 @@ def pins() -> list[str]:
     """Return the versions with which the book was built, of what its notebooks need."""
     text = (ROOT / "requirements.txt").read_text(encoding="utf-8")
     library = text.partition("# Library\n")[2].partition("\n\n")[0].splitlines()
-    others = [re.search(rf"(?m)^{name}==\S+", text)[0] for name in ALSO_NEEDED]
+    others = [re.findall(rf"(?m)^{name}==\S+", text)[0] for name in ALSO_NEEDED]
     return library + others + (ROOT / "requirements-lab.txt").read_text(encoding="utf-8").split()
 
 
@@ -85,10 +85,11 @@ def try_out(archive: Path, patterns: list[str]) -> None:
         notebooks = [path for pattern in patterns for path in sorted(home.glob(pattern))]
         if not notebooks:
             sys.exit(f"No notebook of the archive matches {patterns}.")
-        for command in (
+        commands: list[list[str | Path]] = [
             [programs / "pip", "install", "--quiet", "-r", "requirements.txt"],
             [programs / "jupyter", "execute", *notebooks],
-        ):
+        ]
+        for command in commands:
             subprocess.run(command, cwd=home, env=clean, check=True)
     print(f"{len(notebooks)} notebooks of the archive ran in a new environment.")
 

@@ -32,7 +32,7 @@ def read(source: Path) -> list[NotebookNode]:
 
 
 def page_of(source: Path) -> Page:
-    number = re.match(r"0*(\d*)", source.stem)[1]
+    number = re.findall(r"^0*(\d*)", source.stem)[0]
     folder = source.parent.relative_to(ROOT) if source.is_relative_to(ROOT) else source.parent.name
     return Page(f"{Path(folder).as_posix()}/{source.stem}", number)
 
@@ -63,7 +63,7 @@ def plain(cells: list[NotebookNode], page: Page) -> list[NotebookNode]:
 
 def book_targets(solutions: bool) -> dict[str, Target]:
     """Return everything in the book to which a chapter may refer."""
-    targets = {}
+    targets: dict[str, Target] = {}
     for source in [*sorted(ROOT.glob("book/**/*.md")), *sorted(ROOT.glob("book/*.py")), *SOURCES]:
         page = page_of(source)
         plain([cell for cell in read(source) if solutions or not tagged(cell, "solution")], page)

@@ -58,6 +58,7 @@ def link(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     for text in list(filter(in_prose, doctree.findall(nodes.Text))):
         pieces, done = [], 0
         for found in known_citation(Path(app.srcdir)).finditer(text):
+            assert found.lastgroup  # every form of a citation is a named group
             target = f"{page}#{found.lastgroup.replace('_', '-')}"
             pieces.append(nodes.Text(text[done : found.start()]))
             pieces.append(nodes.reference("", found[0], refuri=target, internal=True))

@@ -58,6 +58,7 @@ def link(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     for text in [text for text in doctree.findall(nodes.Text) if in_prose(text, NOT_PROSE)]:
         pieces, done = [], 0
         for found in pattern.finditer(text):
+            assert found.lastindex  # every name is a group
             target = anchors[found.lastindex - 1]
             if target not in seen:
                 seen.add(target)

@@ -5,6 +5,7 @@ import re
 import sys
 from html import escape
 from pathlib import Path
+from typing import Any
 from urllib.parse import urljoin, urlsplit
 
 import yaml
@@ -18,7 +19,7 @@ NAME = "selfsim.pdf"
 OFFER = re.compile(r"<!-- pdf: (\S*) -->")  # left by book_extension.py, with the way to the root
 CLOSING = ("What we found", "Further reading", "Quick questions")  # in every chapter; not listed
 PAGE_NUMBER = '<div style="width:100%;font:9pt serif;text-align:center" class="pageNumber"></div>'
-PAPER = {
+PAPER: dict[str, Any] = {
     "format": "A4",
     "margin": {"top": "20mm", "bottom": "22mm", "left": "20mm", "right": "20mm"},
     "display_header_footer": True,
@@ -51,18 +52,26 @@ def read(site: Path, name: str) -> BeautifulSoup:
     return BeautifulSoup((site / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
 
 
+def first(within: Tag, selector: str) -> Tag:
+    """Return an element that every built page has."""
+    found = within.select_one(selector)
+    if found is None:
+        sys.exit(f"A page of the site has no <{selector}>. Run `make book`.")
+    return found
+
+
 def article(site: Path, name: str, names: list[str]) -> Tag:
     """Return a page's text, with links that work inside the one document."""
-    text = read(site, name).select_one("article")
+    text = first(read(site, name), "article")
     for unprinted in text.select("script, .downloads, .headerlink, .explorable img[hidden]"):
         unprinted.extract()
     for element in text.select("[id]"):
-        element["id"] = anchor(name, element["id"])
+        element["id"] = anchor(name, str(element["id"]))
     text["id"] = anchor(name)
     for picture in text.select("img[src]"):
-        picture["src"] = urljoin((site / name).as_uri(), picture["src"])
+        picture["src"] = urljoin((site / name).as_uri(), str(picture["src"]))
     for link in text.select("a[href]"):
-        target = urlsplit(urljoin(f"{name}.html", link["href"]))
+        target = urlsplit(urljoin(f"{name}.html", str(link["href"])))
         page = target.path.removesuffix(".html")
         if page in names:
             link["href"] = f"#{anchor(page, target.fragment)}"
@@ -80,20 +89,22 @@ def contents(book: dict[str, list[str]], articles: dict[str, Tag]) -> str:
     for caption, names in book.items():
         lines += [f"<p>{escape(caption)}</p>"] if caption else []
         for name in names:
-            lines.append(entry(articles[name].h1, anchor(name)))
+            lines.append(entry(first(articles[name], "h1"), anchor(name)))
             sections = articles[name].select("section > h2") if "notebooks/" in name else []
-            lines += [entry(h2, h2.parent["id"]) for h2 in sections if h2.text not in CLOSING]
+            for h2 in sections:
+                if h2.parent and h2.text not in CLOSING:
+                    lines.append(entry(h2, str(h2.parent["id"])))
     return f'<nav class="bd-article pdf-contents"><h1>Contents</h1>{"".join(lines)}</nav>'
 
 
 def document(site: Path, book: dict[str, list[str]], config: dict) -> str:
     names = [name for part in book.values() for name in part]
     articles = {name: article(site, name, names) for name in names}
-    head = read(site, names[1]).head  # a chapter's has the styles and MathJax
+    head = first(read(site, names[1]), "head")  # a chapter's has the styles and MathJax
     for script in head.select("script"):
         if "mathjax" not in str(script).lower():
             script.extract()
-    head.title.string = config["title"]
+    first(head, "title").string = config["title"]
     title, _, subtitle = map(escape, config["title"].partition(": "))
     cover = (
         f'<header class="pdf-cover"><img src="../_static/logo.svg" alt=""><b>{title}</b>'
@@ -113,10 +124,12 @@ def print_twice(page: Page) -> bytes:
         await window.MathJax?.startup?.promise;
         await document.fonts.ready;
     }""")
-    draft = PdfReader(io.BytesIO(page.pdf(**PAPER | {"outline": False, "tagged": False})))
+    untagged: dict[str, Any] = PAPER | {"outline": False, "tagged": False}
+    draft = PdfReader(io.BytesIO(page.pdf(**untagged)))
     places = {
-        name.lstrip("/"): draft.get_destination_page_number(place) + 1
+        name.lstrip("/"): number + 1
         for name, place in draft.named_destinations.items()
+        if (number := draft.get_destination_page_number(place)) is not None
     }
     fill = "(links, places) => links.map(a => a.lastChild.textContent = places[a.hash.slice(1)])"
     if None in page.locator(".pdf-contents > a").evaluate_all(fill, places):

@@ -64,8 +64,8 @@ class Page:
         anchor = self.anchor(label, f"({number})", number, "equation-")
         return f"\n{anchor}\n\n$$\n{tex.strip()} \\tag{{{number}}}\n$$\n"
 
-    def heading(self, line: str, labels: list[str]) -> str:
-        hashes, title = HEADING.fullmatch(line).groups()
+    def heading(self, match: re.Match, labels: list[str]) -> str:
+        hashes, title = match.groups()
         anchors = "".join(self.anchor(label, title) for label in labels)
         if hashes == "#":
             self.targets.setdefault(self.name, Target(self.name, "", title, self.chapter))
@@ -73,7 +73,7 @@ class Page:
             anchor = re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")
             self.targets[f"{self.name}#{slug(title)}"] = Target(self.name, anchor, title)
             anchors += f'<a id="{anchor}"></a>'
-        return f"\n{anchors}\n\n{line}"
+        return f"\n{anchors}\n\n{match[0]}"
 
     def statement(self, kind: str, title: str, options: dict[str, str], body: str) -> str:
         """A theorem, an exercise or the like."""
@@ -85,7 +85,7 @@ class Page:
         return quoted(f"{anchor}**{head}.**", self.convert(body))
 
     def directive(self, kind: str, title: str, lines: list[str]) -> str:
-        options = dict(m.groups() for m in takewhile(bool, map(OPTION.fullmatch, lines)))
+        options = {m[1]: m[2] for m in takewhile(bool, map(OPTION.fullmatch, lines)) if m}
         body, label = "\n".join(lines[len(options) :]), options.get("name", options.get("label"))
         if kind.startswith("prf:") or kind in ("exercise", "exercise-start"):
             kind = kind.removeprefix("prf:").removesuffix("-start")
@@ -123,8 +123,8 @@ class Page:
             if label := LABEL.fullmatch(line):
                 labels.append(label[1])
                 continue
-            if HEADING.fullmatch(line):
-                yield self.heading(line, labels)
+            if heading := HEADING.fullmatch(line):
+                yield self.heading(heading, labels)
                 labels = []
                 continue
             if labels and line.strip():

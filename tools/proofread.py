@@ -10,9 +10,17 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
-from playwright.sync_api import Browser, Locator, Page, Playwright, sync_playwright
+from playwright.sync_api import (
+    Browser,
+    Locator,
+    Page,
+    Playwright,
+    Route,
+    ViewportSize,
+    sync_playwright,
+)
 
-PHONE = {"width": 375, "height": 700}
+PHONE: ViewportSize = {"width": 375, "height": 700}
 MAX_BYTES = 3_000_000  # of a page and its pictures
 CLAIMS = "book/claims.html"
 MARKUP = re.compile(
@@ -128,10 +136,13 @@ def dead_controls(page: Page) -> Iterator[str]:
 
 def faults(page: Page, path: Path, labels: list[str]) -> Iterator[str]:
     outside: list[str] = []
+
+    def refuse(route: Route) -> None:
+        outside.append(route.request.url)
+        route.abort()
+
     page.unroute_all()
-    page.route(
-        re.compile("^https?:"), lambda route: (outside.append(route.request.url), route.abort())
-    )
+    page.route(re.compile("^https?:"), refuse)
     page.goto(path.as_uri())
     page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
     facts = page.evaluate(FACTS)

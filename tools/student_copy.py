@@ -39,7 +39,7 @@ def exercises(cells: list[NotebookNode]) -> list[Exercise]:
     found: list[Exercise] = []
     for cell in cells:
         if cell.cell_type == "markdown":
-            found += [Exercise(*statement, []) for statement in EXERCISE.findall(cell.source)]
+            found += [Exercise(title, label, []) for title, label in EXERCISE.findall(cell.source)]
         if found:
             found[-1].cells.append(cell)
     return found

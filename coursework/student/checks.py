@@ -1,6 +1,6 @@
 """Checks that an answer has the right form. They do not know whether it is right."""
 
-import inspect
+import sys
 from typing import Any
 
 import numpy as np
@@ -40,7 +40,7 @@ def close(value: Any, expected: Any) -> bool:
 
 def check(name: str, shape: tuple[int, ...], options: Any = (), labels: bool = False) -> None:
     """Say whether the notebook's variable of that name can be marked."""
-    value = inspect.currentframe().f_back.f_globals.get(name)
+    value = sys._getframe(1).f_globals.get(name)
     given = as_array(value, shape, words=labels or bool(options))
     if value is None:
         print(f"{name}: not answered yet.")
@@ -55,7 +55,7 @@ def check(name: str, shape: tuple[int, ...], options: Any = (), labels: bool = F
 
 def check_function(name: str, arguments: list[Any], expected: Any) -> None:
     """Try the notebook's function of that name on one example. Lists are passed as arrays."""
-    function = inspect.currentframe().f_back.f_globals.get(name)
+    function = sys._getframe(1).f_globals.get(name)
     try:
         value = None if function is None else function(*arrays(arguments))
     except Exception as error:

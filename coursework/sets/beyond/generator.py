@@ -54,9 +54,9 @@ def generate(streams: Streams) -> Problem:
     rng = streams("paths")
     n_processes = pick(rng, range(3, 9))
     truth = groups(rng, 56, n_processes, least=5)
-    models = rng.permutation(list(product([-0.45, 0, 0.45], repeat=2)))
-    models += rng.uniform(-0.04, 0.04, models.shape)
-    paths = np.array([ar2(rng, *models[g], 1000) for g in truth])
+    pairs = rng.permutation(list(product([-0.45, 0, 0.45], repeat=2)))
+    pairs += rng.uniform(-0.04, 0.04, pairs.shape)
+    paths = np.array([ar2(rng, first, second, 1000) for first, second in pairs[truth]])
 
     rng = streams("recordings")
     recordings, hursts, mixings = [], [], []

@@ -1,5 +1,6 @@
 """Clustering: a dissimilarity, Algorithm 1, the choice of measure, and what chance would score."""
 
+from collections.abc import Callable
 from itertools import permutations
 
 import numpy as np
@@ -14,7 +15,11 @@ NORMS = {
     "the sum of the absolute entries": lambda a: np.abs(a).sum(),
     "the largest absolute entry": lambda a: np.abs(a).max(),
 }
-SUMMARIES = {"smallest": min, "mean": np.mean, "largest": max}
+SUMMARIES: dict[str, Callable[[np.ndarray], float]] = {
+    "smallest": min,
+    "mean": np.mean,
+    "largest": max,
+}
 
 
 def chance_rate(rng: np.random.Generator, a: np.ndarray, b: np.ndarray) -> float:

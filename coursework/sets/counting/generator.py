@@ -1,5 +1,7 @@
 """Counting: wavelet slopes, the block bootstrap, and exponents that a mixing hides."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import stats
 
@@ -13,7 +15,7 @@ SIZES = {
     "the square of the mean absolute coefficient": lambda d: np.mean(np.abs(d)) ** 2,
 }
 WEIGHTS = {"1": 0, r"\sqrt{n_j}": 0.5, "n_j": 1, "n_j^2": 2}
-STATISTICS = {
+STATISTICS: dict[str, Callable[[np.ndarray], float]] = {
     "the smallest eigenvalue": min,
     "the largest eigenvalue": max,
     "the determinant": np.prod,
@@ -53,7 +55,7 @@ def generate(streams: Streams) -> Problem:
             columns = [(s + i) % n for s in row for i in range(mine["block"])][:n]
             spectrum = sum(np.outer(d[:, c], d[:, c]) for c in columns) / n
             values.append(np.log2(STATISTICS[mine["statistic"]](np.linalg.eigvalsh(spectrum))))
-        return np.std(values, ddof=1)
+        return float(np.std(values, ddof=1))
 
     rng = streams("calls")
     lengths = [256, 512, *rng.integers(260, 600, 6), *rng.integers(33, 63, 2)]
