@@ -7,7 +7,7 @@ WORKERS ?= $(shell $(BIN)/python -c 'import joblib; print((joblib.cpu_count() + 
 ALONE := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 CHAPTERS = $(ALONE) LOKY_MAX_CPU_COUNT=$(WORKERS) TQDM_DISABLE=1
 
-.PHONY: book pdf try-archive test lab data lint proofread coursework bench clean
+.PHONY: book pdf try-archive test test-oldest lab data lint proofread coursework bench clean
 
 # `make book SOLUTIONS=no` leaves the solutions out of the site and its downloads; so does `make pdf`.
 SOLUTIONS ?= yes
@@ -31,6 +31,20 @@ test: $(READY)
 	$(CHAPTERS) $(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder \
 		--nbval-lax --nbval-current-env $$(ls -r _build/nbval/*.ipynb)
 
+# The library's quick tests, with the lowest version that pyproject.toml allows of each dependency.
+# Those versions use parts of each other that have since been deprecated.
+OLDEST := _build/oldest
+test-oldest: $(OLDEST)/.ready
+	$(ALONE) PYTHONPATH=lib NUMBA_CACHE_DIR=$(OLDEST)/cache $(OLDEST)/bin/pytest -q -n 2 \
+		-W ignore::DeprecationWarning $(addprefix tests/,series covariance spectrum scaling processes data) \
+		$(addprefix tests/test_,bad_input.py properties.py plots.py)
+
+$(OLDEST)/.ready: $(READY)
+	$(BIN)/python -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python -m pip install --quiet hypothesis pytest pytest-xdist openpyxl xlwt \
+		$$(sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml)
+	touch $@
+
 lab: .venv/.lab
 	$(BIN)/jupyter lab notebooks
 
@@ -52,7 +66,7 @@ coursework: $(READY)
 	$(BIN)/python tools/chapters.py _build/coursework --coursework
 
 bench: .venv/.bench
-	for script in speed scale accuracy_clustering accuracy_counting recordings reading orientation exponents; do \
+	for script in speed release scale accuracy_clustering accuracy_counting recordings reading exponents; do \
 		$(BIN)/python tests/benchmarks/$$script.py && echo || exit; \
 	done
 	$(MAKE) bench-marking

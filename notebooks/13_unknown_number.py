@@ -411,7 +411,7 @@ assert blocks.n_blocks_ > 1 and model.n_blocks_ == 1
 # the floor of 100 in BIC; the blocks; a search that starts from a hierarchical clustering and then
 # splits clusters, drops them and changes the order; and less weight for a path's variance when its
 # tails are heavy. With that last weight, the score is no longer exactly a likelihood.
-# The code is in `lib/selfsim/covariance/_mixture/`.
+# The code is in `_mixture.py` and `_search.py`, in `lib/selfsim/covariance/`.
 # :::
 # ::::
 #

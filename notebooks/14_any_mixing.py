@@ -189,7 +189,7 @@ print("exponents:", fit.hurst.round(2))
 #
 # We tie the exponents in the clusters that the library chose, and hand our `deviance` to a general
 # optimiser, which starts from the truth. The library never saw the truth, and should reach the same
-# minimum. Its own search is in `lib/selfsim/scaling/_likelihood/`.
+# minimum. Its own search is in `lib/selfsim/scaling/_search.py`.
 
 # %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The two fits differ by far less than a standard error.", "name": "tab-deviance-by-hand"}}
 S, n_j = summarise(y)

@@ -2,14 +2,17 @@
 
 import warnings
 from functools import partial
+from numbers import Number
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.axes import Axes
 
 import selfsim as ss
 from selfsim import plots
+from selfsim._stored import Stored
 from selfsim.scaling._count import METHODS
 
 WHITE = ss.Process(lambda lags: 1.0 * (lags == 0))
@@ -25,8 +28,36 @@ def predict(paths):
 
 def draw(paths):
     plt.switch_backend("agg")
-    plots.autocovariances(paths, range(paths.shape[1] if hasattr(paths, "columns") else len(paths)))
+    n_series = paths.shape[1] if hasattr(paths, "columns") else len(paths)
+    axes = plots.autocovariances(paths, range(n_series))
     plt.close()
+    return axes
+
+
+def numbers(result):
+    """Return every float that a result holds, or that a figure draws."""
+    if isinstance(result, Axes):
+        return [value for line in result.lines for value in line.get_ydata()]
+    if isinstance(result, dict):
+        return numbers(list(result.values()))
+    if isinstance(result, list | tuple | np.ndarray):
+        return [value for item in result for value in numbers(item)]
+    if isinstance(result, Stored):
+        return numbers(vars(result))
+    return [result] if isinstance(result, Number) else []
+
+
+def assert_finite(result):
+    found = numbers(result)
+    assert found and np.isfinite(found).all()
+
+
+def test_a_nan_inside_a_result_is_noticed(rng):
+    result = ss.band_spectra(rng.normal(size=(2, 50)))
+    assert_finite(result)
+    result.log_power[1, 0, 2] = np.nan
+    with pytest.raises(AssertionError):
+        assert_finite(result)
 
 
 PAIRWISE = [
@@ -86,7 +117,7 @@ def test_an_empty_series_is_named(run, frame):
 @through(PAIRWISE + OF_TWO + SCALING)
 def test_series_that_share_too_few_dates_are_both_named(run, frame):
     frame.iloc[30:, 0] = frame.iloc[:29, 1] = np.nan
-    with pytest.raises(ValueError, match="'[ab]' and '[ab]' share (only )?1 "):
+    with pytest.raises(ValueError, match="'[ab]'( and '[ab]' share only 1 | shares 1 .* '[ab]')"):
         run(frame)
 
 
@@ -95,7 +126,7 @@ def test_late_entrants_and_early_exits_are_accepted(run, rng):
     frame = pd.DataFrame(rng.normal(size=(300, 2)), pd.date_range("2020", periods=300), list("ab"))
     frame.iloc[:20, 0] = frame.iloc[-20:, 1] = np.nan
     plt.switch_backend("agg")
-    assert "nan" not in repr(run(frame))
+    assert_finite(run(frame))
     plt.close()
 
 
@@ -107,7 +138,7 @@ def test_channels_may_enter_late_and_exit_early(run, rng):
     frame = pd.DataFrame(walks, pd.date_range("2020", periods=400), list("ab"))
     frame.iloc[:20, 0] = frame.iloc[-20:, 1] = np.nan
     plt.switch_backend("agg")
-    assert "nan" not in repr(run(frame))
+    assert_finite(run(frame))
     plt.close()
 
 

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
@@ -19,24 +20,23 @@ from selfsim import _limits, data
 
 LIBRARY, ROOT = Path(ss.__file__).parent, Path(__file__).parents[1]
 KERNEL = """
-from .._compiled import compiled
-from . import (
-    middle,
-)
+from ._compiled import compiled
+
+@compiled()
+def value():
+    return 1
 
 @compiled()
 def answer():
-    return middle.value()
+    return value()
 """
-MIDDLE = """
-from .._compiled import compiled
-from ..constants import VALUE
-
-@compiled(inline="always")
-def value():
-    return VALUE
+# Prints the answer, and whether numba had to compile anything.
+ASK = """
+from numba.core.event import install_recorder
+from toy.kernel import answer
+with install_recorder("numba:compile") as seen:
+    print(answer(), bool(seen.buffer))
 """
-ASK = "from toy.sub.kernel import answer; print(answer(), answer.stats.cache_hits.total())"
 
 
 def run(script, folder, **variables):
@@ -47,30 +47,61 @@ def run(script, folder, **variables):
 
 @pytest.fixture
 def toy(tmp_path):
-    """A package whose kernel inlines a second file, which reads a constant of a third."""
-    (tmp_path / "toy/sub").mkdir(parents=True)
+    """A package with one kernel that calls another."""
+    (tmp_path / "toy").mkdir()
     shutil.copy(LIBRARY / "_compiled.py", tmp_path / "toy")
-    files = {"__init__": "", "constants": "VALUE = 1", "sub/kernel": KERNEL, "sub/middle": MIDDLE}
-    for name, text in files.items():
-        (tmp_path / f"toy/{name}.py").write_text(text)
+    (tmp_path / "toy/kernel.py").write_text(KERNEL)
     return tmp_path
 
 
-def test_the_cache_lasts_until_a_file_that_the_kernel_uses_changes(toy):
-    assert run(ASK, toy) == ["1", "0"]
-    (toy / "toy/__init__.py").write_text("UNUSED = 0")
-    assert run(ASK, toy) == ["1", "1"]
-    (toy / "toy/constants.py").write_text("VALUE = 2")
-    assert run(ASK, toy) == ["2", "0"]
+def test_the_cache_lasts_until_the_kernels_file_changes(toy):
+    assert [run(ASK, toy), run(ASK, toy)] == [["1", "True"], ["1", "False"]]
+    (toy / "toy/kernel.py").write_text(KERNEL.replace("1", "22"))
+    assert run(ASK, toy) == ["22", "True"]
 
 
-def test_a_cache_that_is_damaged_or_lost_costs_only_a_compilation(toy):
+@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi"])
+@pytest.mark.parametrize("size", [0, 100])
+def test_a_damaged_cache_costs_one_compilation(toy, pattern, size):
     run(ASK, toy)
-    [saved] = toy.rglob("*.nbc")
-    saved.write_bytes(saved.read_bytes()[:100])
-    assert run(ASK, toy) == ["1", "0"]
-    lose = "import toy.sub.kernel, shutil; p = 'toy/sub/__pycache__'; shutil.rmtree(p); "
-    assert run(lose + "open(p, 'w').close(); " + ASK, toy) == ["1", "0"]
+    [saved] = toy.rglob(pattern)
+    saved.write_bytes(saved.read_bytes()[:size])
+    assert [run(ASK, toy), run(ASK, toy)] == [["1", "True"], ["1", "False"]]
+
+
+def test_a_cache_that_is_lost_costs_only_a_compilation(toy):
+    lose = (
+        "import toy.kernel, shutil; p = 'toy/__pycache__'; shutil.rmtree(p); open(p, 'w').close()"
+    )
+    assert run(lose + ASK, toy) == ["1", "True"]
+
+
+def test_a_fit_neither_fixes_the_start_method_nor_draws_a_bar_in_a_log(tmp_path):
+    script = """
+import multiprocessing, sys, time, selfsim as ss
+from selfsim._progress import progress
+sys.stderr = sys.stdout
+ss.estimate_hurst(ss.fbm(0.7, 500, rng=0))
+with progress(2, "slow") as bar:
+    time.sleep(2.1)
+    bar.update()
+print(multiprocessing.get_start_method(allow_none=True))
+"""
+    assert run(script, tmp_path) == ["None"]
+
+
+def test_no_modules_import_each_other():
+    graph = {}
+    for path in LIBRARY.rglob("*.py"):
+        graph[path] = set()
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                source = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                for name in node.names:  # a module itself, or else defined in its source
+                    stems = [source / name.name, source]
+                    files = [f for s in stems for f in (s.with_suffix(".py"), s / "__init__.py")]
+                    graph[path].add(next(file for file in files if file.is_file()))
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph) > 30
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows does not take its cache folder from HOME.")
@@ -80,15 +111,15 @@ def test_the_library_runs_with_no_writable_folder(tmp_path):
     for package in tmp_path.rglob("__init__.py"):
         (package.parent / "__pycache__").touch()
     (home := tmp_path / "home").touch()
-    script = "from selfsim import *; import selfsim; print(ar1(0.5, 7).size, selfsim.__file__)"
+    script = """
+import importlib, pkgutil, selfsim as ss
+for module in pkgutil.walk_packages(ss.__path__, "selfsim."):  # a bare cache=True would raise
+    importlib.import_module(module.name)
+print(ss.CovarianceClustering(2).fit(ss.ar1(0, 20, n_paths=7, rng=0)).labels_.size, ss.__file__)
+"""
     size, *file = run(script, tmp_path, HOME=str(home), XDG_CACHE_HOME=str(home))
     assert size == "7" and " ".join(file).startswith(str(tmp_path))
     assert not list(tmp_path.rglob("*.nbi"))
-
-
-def test_every_kernel_takes_the_shared_decorator():
-    others = [path for path in LIBRARY.rglob("*.py") if path.name != "_compiled.py"]
-    assert not [path for path in others if re.search(r"\bn?jit\b", path.read_text("utf-8"))]
 
 
 def test_a_download_with_nowhere_to_go_names_the_remedy(tmp_path, monkeypatch):
@@ -120,10 +151,9 @@ def test_all_that_the_library_imports_is_declared():
 
 @pytest.fixture
 def confine(tmp_path, monkeypatch):
-    """Put the process in mock control groups, on a machine of 64 cores."""
+    """Put the process in mock control groups."""
     monkeypatch.setattr(_limits, "_MEMBERSHIP", tmp_path / "membership")
     monkeypatch.setattr(_limits, "_GROUPS", tmp_path)
-    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 64)
 
     def write(membership, files):
         if membership:
@@ -135,16 +165,12 @@ def confine(tmp_path, monkeypatch):
     return write
 
 
-def version_1(group, memory, quota):
-    return {
-        f"memory/{group}/memory.limit_in_bytes": memory,
-        f"cpu/{group}/cpu.cfs_quota_us": quota,
-        f"cpu/{group}/cpu.cfs_period_us": 100_000,
-    }
+def version_1(group, memory):
+    return {f"memory/{group}/memory.limit_in_bytes": memory}
 
 
-def version_2(group, memory, quota):
-    return {f"{group}/memory.max": memory, f"{group}/cpu.max": f"{quota} 100000"}
+def version_2(group, memory):
+    return {f"{group}/memory.max": memory}
 
 
 LIMIT, V1 = 300_000_000, "5:memory:/a/b\n4:cpuset:/\n3:cpu,cpuacct:/a/b\n1:name=systemd:/\n0::/"
@@ -153,16 +179,16 @@ LIMIT, V1 = 300_000_000, "5:memory:/a/b\n4:cpuset:/\n3:cpu,cpuacct:/a/b\n1:name=
 @pytest.mark.parametrize(
     ("membership", "files"),
     [
-        ("0::/", version_2(".", LIMIT, 250_000)),
-        ("0::/a/b:c", version_2("a/b:c", 2 * LIMIT, "max") | version_2("a", LIMIT, 300_000)),
-        (V1, version_1(".", LIMIT, 250_000)),
-        (V1, version_1("a/b", LIMIT, 250_000) | version_1(".", 2**63 - 4096, -1)),
+        ("0::/", version_2(".", LIMIT)),
+        ("0::/a/b:c", version_2("a/b:c", 2 * LIMIT) | version_2("a", LIMIT)),
+        (V1, version_1(".", LIMIT)),
+        (V1, version_1("a/b", LIMIT) | version_1(".", 2**63 - 4096)),
     ],
     ids=["2, container", "2, limit on a parent", "1, container", "1, server"],
 )
 def test_limits_are_respected(confine, membership, files):
     confine(membership, files)
-    assert (_limits.memory(), _limits.threads()) == (LIMIT, 3)
+    assert _limits.memory() == LIMIT
     with pytest.raises(ValueError, match="needs 0.4 GB of memory, and this machine allows 0.3 GB"):
         ss.fgn(0.5, 1000, n_paths=50_000)
 
@@ -171,17 +197,18 @@ def test_limits_are_respected(confine, membership, files):
     ("membership", "files"),
     [
         (None, {}),
-        ("0::/", version_2(".", "max", "max")),
-        ("0::/", {"memory.max": "", "cpu.max": ""} | version_2("another", LIMIT, 100_000)),
-        (V1, version_1(".", 2**63 - 4096, -1)),
+        ("0::/", version_2(".", "max")),
+        ("0::/", {"memory.max": ""} | version_2("another", LIMIT)),
+        (V1, version_1(".", 2**63 - 4096)),
     ],
 )
 def test_with_no_limit_the_whole_machine_counts(confine, membership, files):
     confine(membership, files)
-    assert (_limits.memory(), _limits.threads()) == (psutil.virtual_memory().total, 64)
+    assert _limits.memory() == psutil.virtual_memory().total
 
 
-@pytest.mark.parametrize(("quota", "threads"), [(10_000, 1), (10**8, 64)])
-def test_a_quota_leaves_one_thread_and_adds_none(confine, quota, threads):
-    confine("0::/", version_2(".", "max", quota))
+@pytest.mark.parametrize(("cores", "allowed", "threads"), [(3, 64, 3), (64, 2, 2)])
+def test_threads_respect_the_cores_and_numbas_setting(cores, allowed, threads, monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: cores)
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", allowed)
     assert _limits.threads() == threads

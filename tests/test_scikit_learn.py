@@ -86,7 +86,7 @@ def test_predict_takes_later_dates_and_keeps_its_own_copy(rng):
     model.fit(fitted)
     fitted[:] = 0
     assert list(pickle.loads(pickle.dumps(model)).predict(paths[::-1])) == list(truth[::-1])
-    with pytest.raises(ValueError, match="Series 0, 2 are constant"):
+    with pytest.raises(ValueError, match="Series 0 is constant.*Series 2 is constant"):
         model.predict([fitted[0], paths[0], fitted[0]])
 
 

@@ -4,12 +4,12 @@ Docstrings cite the papers by letter: S and L are Peng, Rao and Zhao (2018a, 201
 stationary and on locally self-similar processes, and C is Lucas et al. (2022).
 """
 
-from importlib import import_module
+from importlib import import_module, metadata
 from typing import TYPE_CHECKING
 
 from . import covariance
 from ._checks import InputWarning, ResultWarning
-from ._series import drop_unusable
+from ._series._drop import drop_unusable
 from .covariance import (
     Measure,
     Process,
@@ -76,6 +76,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return metadata.version(__name__)
+    if name == "plots":
+        return import_module(".plots", __name__)
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     # What needs scikit-learn is imported on first use: it would double every worker's start-up.

@@ -1,14 +1,15 @@
-"""Checks of plain arguments, shared by every public function."""
+"""Checks of plain arguments, and the errors and warnings that every public function shares."""
 
 import inspect
 import os
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from types import FrameType
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from . import _limits
@@ -42,6 +43,12 @@ def choice(name: str, value: object, options: Collection[str]) -> None:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
 
 
+def generator(seed: Seed | np.random.RandomState) -> np.random.Generator:
+    """Return NumPy's generator. Before NumPy 2.2, `default_rng` refuses a RandomState."""
+    is_legacy = isinstance(seed, np.random.RandomState)
+    return np.random.default_rng(seed._bit_generator if is_legacy else seed)  # type: ignore[union-attr]
+
+
 def cluster_count(n_clusters: object, n_series: int) -> int:
     """Return `n_clusters` if that many clusters can be made of `n_series` series."""
     count = integer("n_clusters", n_clusters)
@@ -61,6 +68,19 @@ def fits_in_memory(n_values: float, job: str, remedy: str) -> None:
             f"{job} needs {needed / 1e9:,.1f} GB of memory, and this machine allows "
             f"{total / 1e9:,.1f} GB. {remedy}"
         )
+
+
+def describe(label: object) -> str:
+    """Spell a name or a date for a message."""
+    if isinstance(label, pd.Timestamp | pd.Period):
+        return str(label).removesuffix(" 00:00:00")
+    return f"'{label}'" if isinstance(label, str) else str(label)
+
+
+def listing(words: Iterable[str], most: int = 10) -> str:
+    every = list(words)
+    rest = len(every) - most
+    return ", ".join(every[:most]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 class InputWarning(UserWarning):

@@ -1,20 +1,27 @@
 """What the estimators share: scikit-learn's calling conventions, and labels with names."""
 
+import warnings
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils.metadata_routing import UNUSED
 from sklearn.utils.validation import check_array, check_is_fitted
 
-from ._checks import Ints
+from ._checks import Floats, Ints
+from ._series._time import read_axis
+from ._stored import Stored
 
 
-class Clusterer(ClusterMixin, BaseEstimator):
+class Clusterer(Stored, ClusterMixin, BaseEstimator):
     """A subclass supplies `_fit`, which ends by calling `_set_labels`, and `_predict`."""
 
     _fewest_values = 2
+    # scikit-learn would take any argument but X and y for metadata.
+    __metadata_request__fit = __metadata_request__predict = {"paths": UNUSED}
 
     def fit(self, paths: Any = None, y: Any = None, *, X: Any = None) -> Self:
         """Cluster the rows of an array or a list, or the columns of a DataFrame.
@@ -57,3 +64,24 @@ class Clusterer(ClusterMixin, BaseEstimator):
             self.n_features_in_ = length
         elif hasattr(self, "n_features_in_"):  # from an earlier fit
             del self.n_features_in_
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        if "named_labels_" in state:  # one pandas may not open the pickles of another
+            state["_names"] = state.pop("named_labels_").index.tolist()
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if names := self.__dict__.pop("_names", None):
+            self.named_labels_ = pd.Series(self.labels_, index=names, name="cluster")
+
+
+def stored_axis(index: pd.Index | None, n: int) -> tuple[Floats, str]:
+    """Return the times and the kind of an index that a pickle of format 1 or 2 holds."""
+    if index is None:
+        return np.arange(float(n)), "positions"
+    with warnings.catch_warnings(action="ignore"), suppress(ValueError):
+        axis = read_axis(index)
+        return axis.times, axis.kind
+    return np.arange(float(len(index))), "rows"  # its dates do not ascend

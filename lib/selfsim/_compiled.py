@@ -1,62 +1,42 @@
-"""The decorator of every kernel: numba's, with a cache that is never stale and never required."""
+"""The decorator of every kernel: numba's, with a cache that is never required."""
 
-import hashlib
 import pickle
-import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.extending import overload
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-
-
-class _Cache(FunctionCache):
-    def _guard_against_spurious_io_errors(self) -> Any:
-        """Let a full disk, or a file that cannot be read, cost no more than a compilation."""
-        return suppress(OSError, EOFError, pickle.UnpicklingError)
 
 
 def compiled(**options: Any) -> Callable[[_Function], _Function]:
     """Compile as ``numba.njit(**options)`` does, and keep the result if any folder is writable.
 
-    numba notices a change to a kernel's own file only, and its cache outlives an upgrade. So the
-    cached files are named after all the source that the kernel could call, inline or read.
+    numba notices a change to a kernel's own file only, so all that it calls must be in that file.
     """
 
     def decorate(function: Any) -> Any:
-        kernel: Any = numba.njit(**options)(function)
-        name = function.__qualname__
-        with suppress(RuntimeError, OSError):  # no folder to write to, or no source to read
-            function.__qualname__ += "-" + _digest(Path(function.__code__.co_filename))
-            kernel._cache = _Cache(function)
-        function.__qualname__ = name
+        uncached = numba.njit(**options)(function)
+        try:
+            cached = numba.njit(cache=True, **options)(function)
+        except RuntimeError:  # there is no folder to write to
+            return uncached
+
+        @wraps(function)
+        def kernel(*arguments: Any) -> Any:
+            try:
+                try:
+                    return cached(*arguments)
+                except (EOFError, pickle.UnpicklingError):
+                    cached.recompile()  # which empties the damaged cache
+                    return cached(*arguments)
+            except OSError:  # the disk is full, or the folder has gone
+                return uncached(*arguments)
+
+        # One kernel may call another.
+        overload(kernel, cast(Any, options), strict=False)(lambda *_: function)
         return kernel
 
     return decorate
-
-
-@cache
-def _digest(file: Path) -> str:
-    """Hash a file, with all of the library that it imports, directly or not."""
-    files = [file]
-    for known in files:
-        files += sorted(set(_imported(known)) - set(files))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]
-
-
-def _imported(file: Path) -> Iterator[Path]:
-    for dots, module, names in _RELATIVE_IMPORT.findall(file.read_text(encoding="utf-8")):
-        source = file.parents[len(dots) - 1].joinpath(*module.split("."))
-        for name in set(re.findall(r"\w+", names)):
-            # The name is a module itself, or else is defined in the one that it comes from.
-            yield from _file_of(source / name) or _file_of(source)
-
-
-def _file_of(module: Path) -> list[Path]:
-    return [path for path in (module.with_suffix(".py"), module / "__init__.py") if path.is_file()]

@@ -13,6 +13,7 @@ import pandas as pd
 from scipy.spatial.distance import squareform
 
 from . import data
+from ._stored import Stored
 from .covariance import Measure, pairwise_dissimilarity
 from .covariance._measure import MOMENTS, TRANSFORMS
 from .data._downloads import command_line
@@ -25,7 +26,7 @@ _PAPERS_MEASURE = Measure("central", "log-star")
 
 
 @dataclass(frozen=True, repr=False)
-class Results:
+class Results(Stored):
     """What the equity chapter needs.
 
     Attributes

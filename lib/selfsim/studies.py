@@ -15,6 +15,7 @@ from scipy.optimize import linear_sum_assignment
 from . import _checks, processes
 from ._checks import Floats, Ints, Seed
 from ._progress import progress
+from ._series._line_up import match_names
 
 __all__ = [
     "PARAMETERS",
@@ -66,7 +67,7 @@ def draw(
     """
     _checks.choice("study", study, PARAMETERS)
     options |= {"n_paths": _checks.integer("per_group", per_group)}
-    options |= {"rng": np.random.default_rng(rng)}
+    options |= {"rng": _checks.generator(rng)}
 
     def group(value: float) -> Floats:
         if study == "mbm":
@@ -139,8 +140,8 @@ def misclassification_rate(truth: Any, labels: Any) -> float:
     True
     """
     named = isinstance(truth, pd.Series) and isinstance(labels, pd.Series)
-    if named and labels.index.is_unique and set(truth.index) == set(labels.index):
-        labels = labels.reindex(truth.index)
+    if named and len(truth) == len(labels):
+        labels = labels.iloc[match_names(labels.index, truth.index, "labels' names")]
     a, b = _codes("truth", truth), _codes("labels", labels)
     if len(a) != len(b):
         raise ValueError(f"truth has {len(a)} entries and labels has {len(b)}. Give one a path.")
@@ -193,7 +194,7 @@ def monte_carlo(
     """
     if not callable(trial):
         raise TypeError(f"trial must be a function of a random generator, not {trial!r}.")
-    root = np.random.SeedSequence(np.random.default_rng(rng).integers(2**63, size=4).tolist())
+    root = np.random.SeedSequence(_checks.generator(rng).integers(2**63, size=4).tolist())
     seeds = root.spawn(_checks.integer("n_runs", n_runs))
     if n_jobs == -1:  # without the hints, for which joblib would answer 1 unasked
         n_jobs = get_active_backend(prefer=None, require=None)[1] or -1

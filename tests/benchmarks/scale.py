@@ -11,6 +11,7 @@ import time
 PRELUDE = """
 import json, resource, signal, sys, time, numpy as np, selfsim as ss
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
+sys.stderr.isatty = lambda: True  # we look for the progress bar
 rng = np.random.default_rng(0)
 noise = lambda rows, n: rng.standard_normal((rows, n))
 ragged = lambda rows, n: [rng.standard_normal(n + k) for k in range(rows)]
@@ -55,6 +56,12 @@ def run(code: str, result: str, **environment: str) -> list[float]:
     return json.loads(out)
 
 
+def whole_process(code: str, cache: str) -> float:
+    began = time.perf_counter()
+    run(code, "[]", NUMBA_CACHE_DIR=cache)
+    return time.perf_counter() - began
+
+
 def main() -> None:
     print("| Job | Paths × length | Seconds | Peak MB of the process |\n|---|---|---|---|")
     for name, (job, make, sizes) in JOBS.items():
@@ -69,12 +76,13 @@ def main() -> None:
     small = (
         "timed(lambda x=noise(50, 250): ss.cluster_offline(ss.pairwise_dissimilarity(x), 5), {})"
     )
-    with tempfile.TemporaryDirectory() as cache:
-        for state in ("without", "with"):
-            (seconds,) = run("", small.format(1), NUMBA_CACHE_DIR=cache)
-            print(
-                f"| First clustering in a process, {state} compiled kernels cached | {seconds:.2g} |"
-            )
+    for model in ("CovarianceClustering(5)", "LikelihoodClustering(5)", "SpectrumClustering(5)"):
+        with tempfile.TemporaryDirectory() as cache:
+            cold, warm = (whole_process(f"ss.{model}.fit(noise(50, 250))", cache) for _ in range(2))
+        verdict = "met" if cold <= 3.5 * warm else "MISSED"
+        print(
+            f"| A process that fits `{model}`: nothing compiled, then cached | {cold:.2g}, {warm:.2g}; 3.5 times: {verdict} |"
+        )
     for load in (0, os.cpu_count() or 1):
         others = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(load)]
         try:

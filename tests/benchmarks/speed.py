@@ -65,7 +65,7 @@ def main() -> None:
     jobs = [lambda t=t: ss.pairwise_dissimilarity(x, ss.Measure("raw", t)) for t in transforms]
     jobs += [lambda: pdist(x), lambda: square_roots(499_500 * 1000 * 5)]
     plain, *logs, euclid, roots = race(*jobs, rounds=3)
-    row("Dissimilarities, 1000 paths of 1000", "`pdist` × 56", [plain, 56 * euclid], 7, True)
+    row("Dissimilarities, 1000 paths of 1000", "`pdist` × 56", [plain, 56 * euclid], 3.5, True)
     row("Their square roots alone, by `np.sqrt`", "`pdist` × 56", [roots, 56 * euclid], None, True)
     for name, seconds in zip(transforms[1:], logs, strict=True):
         row(f"Dissimilarities with `{name}`", "no transform", [seconds, plain], 1.3, False)

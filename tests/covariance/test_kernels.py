@@ -28,7 +28,7 @@ def test_agrees_with_the_formula(measure, n, rng):
 
 @every_measure
 def test_five_nested_dimensions_agree_across_blocks(measure, rng, monkeypatch):
-    monkeypatch.setattr(_dissimilarity, "_BLOCK", 0)
+    monkeypatch.setattr(_dissimilarity, "_MOST_STEPS", 16)
     # Nearly flat weights, so that the last offsets and dimensions count as much as the first.
     measure = dataclasses.replace(measure, weight_power=0.01)
     x, y = rng.normal(0.3, [[1], [2]], (2, 150))
@@ -80,8 +80,8 @@ def test_threads_and_blocks_change_nothing(window, rng, monkeypatch):
     paths, measure = rng.normal(size=(11, 24)), ss.Measure(transform="log-corr", window=window)
     alone = ss.pairwise_dissimilarity(paths, measure)
     monkeypatch.setattr(_dissimilarity, "_SMALL_JOB", 0)
-    monkeypatch.setattr(_dissimilarity, "_LARGEST_TASK", 1e3)
-    monkeypatch.setattr(_dissimilarity, "_SHARED_BLOCK", 0)
+    monkeypatch.setattr(_dissimilarity, "_ROWS", 3)
+    monkeypatch.setattr(_dissimilarity, "_MOST_STEPS", 5)
     assert_allclose(ss.pairwise_dissimilarity(paths, measure), alone, rtol=1e-13)
 
 

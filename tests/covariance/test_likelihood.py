@@ -12,7 +12,7 @@ from sklearn.exceptions import NotFittedError
 
 import selfsim as ss
 from selfsim import data, studies
-from selfsim.covariance._mixture import _estimator
+from selfsim.covariance import _likelihood
 
 
 def two_groups(rng, n=300, n_paths=6):
@@ -26,7 +26,7 @@ def test_probabilities_are_those_of_the_gaussian_model(rng):
     x = np.array([0.3, -1.0, 0.1, 0.9, 0.4, -0.7])
     a, variances = model.coefficients_.ravel(), model.variances_.ravel()
     body = stats.norm.logpdf(x[1:, None], a * x[:-1, None], np.sqrt(variances)).sum(axis=0)
-    head = stats.norm.logpdf(x[0], 0, 1 / model._mixture.filters[:, 0, 0, 0])
+    head = stats.norm.logpdf(x[0], 0, 1 / model._filters[:, 0, 0, 0])
     expected = special.softmax(np.log(model.weights_) + head + body)
     assert_allclose(model.predict_proba([x + 7])[0], expected)
 
@@ -94,7 +94,7 @@ def test_any_number_of_clusters_is_filled_whatever_the_paths(seed, lengths, choo
 
 
 def test_a_model_chosen_on_a_sample_labels_every_path(rng, monkeypatch):
-    monkeypatch.setattr(_estimator, "_SEARCHED", 20)
+    monkeypatch.setattr(_likelihood, "_SEARCHED", 20)
     labels = ss.LikelihoodClustering(random_state=0).fit_predict(two_groups(rng, n_paths=50))
     assert list(labels) == [0] * 50 + [1] * 50
 

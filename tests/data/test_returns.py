@@ -22,7 +22,7 @@ def test_the_rules_for_gaps(prices):
     assert_allclose(dropped.T, [[1, 3, -0.5], [NAN, 3, NAN]])
     assert (list(held.index.day), list(dropped.index.day)) == ([2, 3, 4, 5, 6], [2, 5, 6])
     for options in [{"gaps": "error"}, {"longest_gap": 1}]:
-        with pytest.raises(ValueError, match="'a' has 2 missing prices from 2020-01-03"):
+        with pytest.raises(ValueError, match="'a' has a gap of length 2 from 2020-01-03"):
             ss.to_returns(prices, **options)
 
 
@@ -102,11 +102,13 @@ def test_nights_and_weekends_are_no_gap_but_a_missing_third_is(index, rng):
 
 def test_one_error_names_every_unusable_series_and_the_call_that_drops_them():
     table = reported("untidy_panel")
-    named = "'Void1', 'Void2' are empty.*'Gappy'.*'Peg' is constant.*'Late' shares 0.*'Early'"
+    named = (
+        "'Void1' is empty.*'Void2' is empty.*'Gappy'.*'Peg' is constant.*'Late' shares 0.*'Early'"
+    )
     with pytest.raises(ValueError, match=f"{named}.*drop_unusable"):
         ss.to_returns(table)
     with pytest.warns(
-        UserWarning, match="Dropped 5 of 9.*'Void1', 'Void2'.*'Peg'.*'Gappy'.*'Late'"
+        UserWarning, match="Dropped 5 of 9.*'Void1'.*'Void2'.*'Peg'.*'Gappy'.*'Late'"
     ):
         usable = ss.drop_unusable(table)
     model = ss.SpectrumClustering(2).fit(ss.to_returns(usable))

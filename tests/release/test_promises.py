@@ -1,8 +1,11 @@
 """What was written against a release, or pickled by one, still works."""
 
+import doctest
 import importlib
 import json
 import pickle
+import pickletools
+import re
 from pathlib import Path
 
 import numpy as np
@@ -112,6 +115,43 @@ def test_pickles_open_whole(release):
         assert_holds(record.plain(pickle.loads(pickle.dumps(thing))), old)
 
 
+@pytest.fixture(scope="module")
+def objects():
+    return record.stored_objects(*record.inputs())
+
+
+def test_a_new_pickle_names_nothing_private_and_no_pandas(objects):
+    for name, thing in objects.items():
+        words = [word for _, word, _ in pickletools.genops(pickle.dumps(thing))]
+        modules = [w for w in words if isinstance(w, str) and re.match("selfsim|pandas", w)]
+        assert "_format" in words and modules
+        if name not in ("process", "equity"):  # which hold the user's function, and DataFrames
+            assert not [module for module in modules if re.search(r"\._|pandas", module)], name
+        assert_holds(record.plain(pickle.loads(pickle.dumps(thing))), record.plain(thing))
+
+
+def test_a_function_that_a_released_pickle_names_is_found():
+    stored = b"cselfsim.studies._rates\nmisclassification_rate\n."  # as in a grid search's scorer
+    assert pickle.loads(stored) is ss.misclassification_rate
+
+
+def test_a_pickle_of_a_later_format_is_refused(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr("selfsim._stored.FORMAT", 99)
+        data = pickle.dumps(ss.Measure())
+    with pytest.raises(ValueError, match="format 99. Upgrade"):
+        pickle.loads(data)
+
+
+@pytest.mark.parametrize("estimator", [ss.CovarianceClustering, ss.LikelihoodClustering])
+def test_the_examples_of_classes_that_are_imported_on_first_use(estimator):
+    [examples] = doctest.DocTestFinder(recurse=False).find(
+        estimator, globs={estimator.__name__: estimator}
+    )
+    failed, tried = doctest.DocTestRunner().run(examples)
+    assert tried and not failed
+
+
 def test_pickled_models_still_work(release):
     table, questions = record.inputs()[0], record.questions()
     for key, old in recorded(release, "answers").items():
@@ -124,8 +164,8 @@ def test_pickled_models_still_work(release):
         assert clone(model).fit_predict(table).tolist() == model.labels_.tolist()
 
 
-def test_the_same_calls_give_the_same_results(release):
-    now = record.stored_objects(*record.inputs())
+def test_the_same_calls_give_the_same_results(release, objects):
+    now = objects
     for name, old in recorded(release, "states").items():
         assert_holds(record.plain(now[name]), old)
     questions = record.questions()

@@ -56,7 +56,8 @@ def test_skipping_fine_octaves_changes_no_coefficient(wavelet, n, rng):
         found = data.transform(fine, last)
         assert list(found) == list(range(fine, last + 1))
         for j, d in found.items():
-            assert_allclose(d, every[j], atol=1e-11, strict=True)
+            assert d.shape == every[j].shape
+            assert_allclose(d, every[j], atol=1e-11)
 
 
 def test_channels_are_estimated_alone_and_in_order(walks):

@@ -69,13 +69,13 @@ def test_one_error_names_all_that_would_be_dropped(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_constant_series_are_named_together(method):
-    with pytest.raises(ValueError, match="'constant 0', 'constant 2' are constant.*drop_unusable"):
+    with pytest.raises(ValueError, match="'constant 0' is const.*'constant 2' is const.*drop_unus"):
         method(panel(["constant", "none", "constant"]))
 
 
 def test_the_error_for_too_few_common_dates_names_the_fewest():
     table = panel(["late", "early", "early", "late", "early"])
-    with pytest.raises(ValueError, match="Series 'late 0', 'late 3' and 'early 1' share 0 dates"):
+    with pytest.raises(ValueError, match="'late 0' shares 0 .* 'early 1'.*'late 3' shares 0 "):
         ss.CovarianceClustering(2).fit(table)
 
 
@@ -127,7 +127,7 @@ def test_each_container_comes_back_as_it_went(rng):
     late = ss.drop_unusable([table[name] for name in table])[1]
     pd.testing.assert_series_equal(late, table["late 2"].dropna())
     recordings = rng.normal(size=(4, 2, 60))
-    recordings[0, 1, 5], recordings[1], recordings[2, 0] = np.nan, 0, 0
+    recordings[0, 1, 5:15], recordings[1], recordings[2, 0] = np.nan, 0, 0
     assert_array_equal(ss.drop_unusable(recordings), recordings[2:])
     with pytest.raises(ValueError, match="No series can be used"):
         ss.drop_unusable(np.ones((3, 50)))
@@ -135,6 +135,6 @@ def test_each_container_comes_back_as_it_went(rng):
 
 def test_all_the_exchange_rates_reach_clusters():
     usable, reasons = ss.drop_unusable(data.exchange_rates(), return_reasons=True)
-    assert "missing prices" in reasons["ISK"]
+    assert "a gap of length" in reasons["ISK"]
     labels = ss.CovarianceClustering(3, measure=LOG_CORR).fit_predict(ss.to_returns(usable))
     assert len(labels) == usable.shape[1] > 30

@@ -98,7 +98,7 @@ def test_bad_recordings_are_named(rng):
         ss.band_spectra(x.swapaxes(1, 2))
     with pytest.raises(ValueError, match="same channels.*transpose"):
         ss.band_spectra([x[0].T, x[1].T[:30]])
-    with pytest.raises(ValueError, match="Series 2 is too short.*Series 0, 3 are constant"):
+    with pytest.raises(ValueError, match="0 is constant.*2 is too short.*3 is constant"):
         ss.band_spectra([0 * x[0], x[1], x[2, :, :5], 0 * x[3]])
     x[2, 1, 7] = np.nan
     with pytest.raises(ValueError, match=r"Series 2 \(channel 1\).*NaN.*position 7"):

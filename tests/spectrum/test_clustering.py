@@ -125,7 +125,7 @@ def test_new_paths_need_the_same_channels(rng):
     frames = [pd.DataFrame(x.T, columns=["u", "v"]) for x in paths]
     model = ss.SpectrumClustering(3).fit(frames)
     assert list(model.predict([frame[["v", "u"]] for frame in frames])) == list(model.labels_)
-    with pytest.raises(ValueError, match="fitted to 2 channels"):
+    with pytest.raises(ValueError, match=r"should be \['u', 'v'\], and they are \[0\]"):
         model.predict(paths[0])
 
 

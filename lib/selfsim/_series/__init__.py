@@ -1,17 +1,5 @@
-"""Turn whatever holds the user's series into one checked, flat collection."""
+"""The one model of a series: values, names and a time axis.
 
-from ._collection import Collection
-from ._drop import drop_unusable
-from ._gather import check_dates, collect, collect_channels, collect_one_or_many, gather
-from ._words import describe
-
-__all__ = [
-    "Collection",
-    "check_dates",
-    "collect",
-    "collect_channels",
-    "collect_one_or_many",
-    "describe",
-    "drop_unusable",
-    "gather",
-]
+`collect` builds it from any input, and `line_up` sets it beside what a model was fitted on. The
+methods take it as given, and never look at an index or a container themselves.
+"""

@@ -1,47 +1,49 @@
-"""The flat form in which every method gets its series."""
+"""The form in which every method gets its series."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from .._checks import Floats, Ints, warn_of_input
+from .._checks import Floats, Ints, describe, listing
 from .._compiled import compiled
-from . import _flaws, _orientation
-from ._words import MOST_NAMED, describe, join, place
+from ._time import Axis, positions
 
 _BATCH = 2**18  # values
 
 
 @dataclass(frozen=True)
 class Collection:
-    """Series, end to end. Series i covers rows start[i] to stop[i] of a common clock.
+    """Series, end to end. Series i covers rows start[i] to stop[i] of axes[i].
 
-    A path of several channels has one name, and that many series in a row. The values are
-    finite if `collect` made it, and may be anything if `gather` did.
+    A path of several channels has one name, and that many series in a row.
     """
 
     values: Floats
     start: Ints
     stop: Ints
+    axes: Sequence[Axis]
     names: Sequence[Hashable]
-    dates: pd.Index | None = None
     channels: Sequence[Hashable] = (0,)
     text: Mapping[int, str] = field(default_factory=dict)  # the flaws of series that hold text
 
     def __len__(self) -> int:
         return len(self.start)
 
-    def __getitem__(self, i: int) -> Floats:
+    def __getitem__(self, i: int | np.integer) -> Floats:
         return self.values[self.edges[i] : self.edges[i + 1]]
 
-    def recording(self, path: int) -> Floats:
+    def recording(self, path: int | np.integer) -> Floats:
         """Return all the channels of a path, as rows."""
         first = path * self.n_channels
         values = self.values[self.edges[first] : self.edges[first + self.n_channels]]
         return values.reshape(self.n_channels, -1)
+
+    def own_axis(self, i: int | np.integer) -> Axis:
+        return self.axes[int(i)][self.start[i] : self.stop[i]]
 
     @property
     def n_channels(self) -> int:
@@ -56,40 +58,80 @@ class Collection:
         return np.concatenate([[0], np.cumsum(self.lengths)])
 
     @cached_property
-    def summary(self) -> Floats:
-        """Rows: each series' minimum, maximum, and mean squared step over its variance."""
-        return _summarise(self.values, self.edges)
+    def axis(self) -> Axis | None:
+        """The axis of all the series, if they have the same one."""
+        return self.axes[0] if len(set(self.axes)) == 1 else None
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the series came with no index."""
+        return self.axis is not None and self.axis.kind == "positions"
 
     @cached_property
     def common_length(self) -> int | None:
         """The number of columns, if the series came as the rows of a 2-D array or its like."""
-        plain = self.dates is None and self.n_channels == 1
-        return int(self.lengths[0]) if plain and not np.ptp(self.lengths) else None
+        rows = self.is_plain and self.n_channels == 1 and not np.ptp(self.lengths)
+        return int(self.lengths[0]) if rows else None
+
+    @cached_property
+    def calendars(self) -> list[tuple[Ints, Axis]]:
+        """The groups of series that have the very same times, each with those times."""
+        groups = defaultdict(list)
+        for i, span in enumerate(zip(self.axes, self.start, self.stop, strict=True)):
+            groups[span].append(i)
+        return [(np.array(members), self.own_axis(members[0])) for members in groups.values()]
+
+    @cached_property
+    def holes(self) -> dict[int, Ints]:
+        """For each series with holes in its time, the positions of the values after them."""
+        groups = [] if self.is_plain else self.calendars
+        return {i: own.holes for members, own in groups if len(own.holes) for i in members}
+
+    @cached_property
+    def summary(self) -> Floats:
+        """Rows: each series' minimum, maximum, and mean squared step over its variance."""
+        return _summarise(self.values, self.edges)
+
+    @property
+    def constant(self) -> np.ndarray:
+        return self.summary[0] == self.summary[1]
+
+    def increments(self, i: int, kind: str) -> Floats:
+        """Return the steps of a path, or the series itself, without the steps across holes."""
+        is_path = kind == "path"
+        steps = np.diff(self[i]) if is_path else self[i]
+        return np.delete(steps, self.holes[i] - is_path) if i in self.holes else steps
 
     def table(self) -> Floats:
         """Return a column for each series and a row for each time, with NaN outside its span."""
-        n_rows = self.stop.max() if self.dates is None else len(self.dates)
-        table = np.full((len(self), n_rows), np.nan)
+        table = np.full((len(self), max(map(len, set(self.axes)))), np.nan)
         for i, row in enumerate(table):
             row[self.start[i] : self.stop[i]] = self[i]
         return table.T
 
-    def spans(self) -> Iterator[tuple[int, int]]:
-        """Yield each (start, stop) that could be the span that two series share."""
-        for start in sorted(set(self.start.tolist())):
-            for stop in sorted(set(self.stop[self.start <= start].tolist())):
-                yield start, stop
+    def cut(self, start: Ints, stop: Ints) -> "Collection":
+        """Keep those rows of each series, which must lie within its span."""
+        ends = np.column_stack([start, stop]) - self.start[:, None]
+        values = np.concatenate([self[i][low:high] for i, (low, high) in enumerate(ends)])
+        return replace(self, values=values, start=start, stop=stop)
 
-    def batches(self) -> Iterator[Ints]:
+    def on_rows(self, members: Ints, start: int, stop: int) -> Floats:
+        """Return some series of one axis as the rows of an array, on a span that all cover."""
+        if len(members) * (stop - start) == len(self.values) and (np.diff(members) > 0).all():
+            return self.values.reshape(len(members), -1)  # all of them, whole, with no copy
+        begin = self.edges[members] + start - self.start[members]
+        return sliding_window_view(self.values, stop - start)[begin]
+
+    def by_position(self) -> "Collection":
+        """Forget the times, so that all the series start together."""
+        axes = [positions(self.lengths.max())] * len(self)
+        return replace(self, start=0 * self.start, stop=self.lengths, axes=axes)
+
+    def batches(self, lengths: Ints) -> Iterator[Ints]:
         """Yield the numbers of the paths, in batches of one length and of a modest size."""
-        lengths = self.lengths[:: self.n_channels]
         for n in np.unique(lengths):
             alike, step = np.flatnonzero(lengths == n), 1 + _BATCH // (self.n_channels * n)
             yield from np.split(alike, range(step, len(alike), step))
-
-    def locate(self, members: Ints, row: int) -> Ints:
-        """Return where in `values` each of these series has that row of the common clock."""
-        return self.edges[members] + row - self.start[members]
 
     def name(self, i: int | np.integer) -> str:
         path, channel = divmod(int(i), self.n_channels)
@@ -98,63 +140,16 @@ class Collection:
 
     def place(self, i: int, k: int | np.integer) -> str:
         """Say where the k-th value of series i stands."""
-        return place(self.dates, self.start[i] + k)
+        return self.axes[i].place(self.start[i] + k)
 
-    def listing(self, chosen: np.ndarray, most: int = MOST_NAMED) -> str:
+    def named(self, chosen: np.ndarray) -> list[str]:
         """Name the series, or the whole paths, that a mask picks."""
-        return join(self._named(chosen), most)
-
-    def _named(self, chosen: np.ndarray) -> list[str]:
         whole = len(chosen) == len(self.names)
         picked = np.flatnonzero(chosen).tolist()
         return [describe(self.names[i]) if whole else self.name(i) for i in picked]
 
-    def refuse(self, flaws: Mapping[str, np.ndarray], remedy: str = "") -> None:
-        """Raise one error that names every series with any of the flaws, such as "constant"."""
-        found = [(name, f"is {flaw}") for flaw in flaws for name in self._named(flaws[flaw])]
-        _flaws.refuse(self, found, remedy)
-
-    def refuse_constant(self, reason: str) -> None:
-        """The reason is a clause, such as "so it has no log.", and perhaps a remedy after it."""
-        low, high, _ = self.summary
-        why, _, remedy = reason.removesuffix(" Drop it.").partition(". ")
-        if (low == high).sum() > 1:
-            why = why.replace("it has", "each has").replace("its variance", "each variance")
-        self.refuse({f"constant, {why.removesuffix('.')}": low == high}, remedy)
-
-    def refuse_apart(self, window: int | None = None) -> None:
-        """Require every two series to share enough to be compared. Name the fewest that must go."""
-        needed = max(window or 1, 1 if self.dates is None else _flaws.SHARED)
-        remedy = f"Shorten the window, or give drop_unusable shared={needed}." if window else ""
-        if len(self) > 1 and self.stop.min() - self.start.max() < needed:
-            found = _flaws.apart(self, np.arange(len(self)), needed, "and {other} share {count}")
-            _flaws.refuse(self, [(self.name(i), flaw) for i, flaw in found.items()], remedy)
-
-    def warn_of_orientation(self) -> bool:
-        """Warn if time seems to run across the series and not along them, and say if it did."""
-        if doubt := _orientation.doubt(self):
-            warn_of_input(doubt)
-        return bool(doubt)
-
-    def warn_of_levels(self, share: float = 0) -> None:
-        """Warn of series that wander like a random walk, if they are more than that share.
-
-        The mean squared step over the variance is near 2 for white noise and near 10 / n for
-        a random walk. Prices are positive too; for signed series we ask for more evidence.
-        """
-        if self.warn_of_orientation():  # then these are not the series that were meant
-            return
-        low, _, ratio = self.summary
-        n = self.lengths
-        prices = (low > 0) & (n >= 12) & (ratio < np.minimum(60 / n, 0.5))
-        walks = (n >= 50) & (ratio < np.minimum(30 / n, 0.2))
-        suspects = np.flatnonzero(prices | (walks & (2 * walks.sum() > len(self))))
-        if len(suspects) > share * len(self):
-            others = f" (and {len(suspects) - 1} more)" if len(suspects) > 1 else ""
-            warn_of_input(
-                f"Series {self.name(suspects[0])}{others} wanders like a price, but this method "
-                "wants a stationary series, such as returns. Try differencing it first."
-            )
+    def listing(self, chosen: np.ndarray) -> str:
+        return listing(self.named(chosen))
 
 
 @compiled(fastmath={"reassoc", "nnan", "nsz"})
@@ -167,9 +162,10 @@ def _summarise(values: Floats, edges: Ints) -> Floats:
         for t in range(len(x) - 1):
             value = x[t + 1]
             total += value - x[0]
-            spread += (value - x[0]) ** 2
-            steps += (value - x[t]) ** 2
+            spread += (value - x[0]) * (value - x[0])
+            steps += (value - x[t]) * (value - x[t])
             low, high = value if value < low else low, value if value > high else high
         spread -= total * total / len(x)
-        summary[:, i] = low, high, steps / spread if spread > 0 and high > low else np.inf
+        summary[0, i], summary[1, i] = low, high
+        summary[2, i] = steps / spread if spread > 0 and high > low else np.inf
     return summary

@@ -9,10 +9,10 @@ import pandas as pd
 
 from .. import _checks
 from .._checks import Floats
-from . import _flaws
+from ._build import gather, trimmed, united
 from ._collection import Collection
-from ._gather import gather, span
-from ._words import describe, sentences
+from ._doubts import warn_of_filling, warn_of_orientation
+from ._flaws import sentences, unusable
 
 
 def drop_unusable(
@@ -29,11 +29,11 @@ def drop_unusable(
     A series goes if it is empty, constant, a straight line or too short, or has text, an infinity
     or a long gap. Then the fewest go that leave every two with dates in common. A DataFrame also
     loses its empty rows. A short gap gets the last value in a series that wanders, as a price
-    does, and the mean in any other. A recording of several channels goes if it has any NaN.
+    does, and the mean in any other. A recording of several channels goes if one of them must.
 
     Parameters
     ----------
-    series : DataFrame of N columns, array_like of shape (N, n) or (N, C, n), list or dict
+    series : DataFrame, Series, array_like of shape (N, n) or (N, C, n), list or dict
     prices : bool, optional
         Whether `to_returns` comes next, so that values must be positive, and one more is needed.
         By default, whether most series are positive and wander.
@@ -67,19 +67,19 @@ def drop_unusable(
         if value is not None:
             _checks.integer(name, value)
     notes = []
-    if isinstance(series, pd.DataFrame) and series.notna().any(axis=None):
+    if isinstance(series, pd.DataFrame | pd.Series) and series.notna().any(axis=None):
         n_rows, series = len(series), series.dropna(how="all")
         if len(series) < n_rows:
             notes.append(f"Dropped {n_rows - len(series):,} of {n_rows:,} rows, with no values.")
-    found = gather(series)
-    found.warn_of_orientation()
-    if found.n_channels > 1:
-        flaws = _of_recordings(found, shortest or 8)
-    else:
-        found = _trimmed(found)
-        prices = _are_prices(found) if prices is None else prices
-        flaws = _flaws.unusable(found, prices, longest_gap, shortest, shared)
-    why = sentences((describe(found.names[i]), flaw) for i, flaw in flaws.items())
+    found = united(gather([series] if isinstance(series, pd.Series) else series))
+    warn_of_orientation(found)
+    found = trimmed(found)
+    prices = found.n_channels == 1 and (_are_prices(found) if prices is None else prices)
+
+    flaws: dict[int, str] = {}  # by path
+    for i, flaw in unusable(found, prices, longest_gap, shortest, shared).items():
+        flaws.setdefault(i // found.n_channels, flaw)
+    why = sentences((_checks.describe(found.names[i]), flaw) for i, flaw in flaws.items())
     kept = [i for i in range(len(found.names)) if i not in flaws]
     if not kept:
         raise ValueError(
@@ -87,26 +87,19 @@ def drop_unusable(
         )
     if flaws:
         notes.append(f"Dropped {len(flaws):,} of {len(found.names):,} series. {why}")
-    holes = np.zeros(len(found), np.intp)
-    if found.n_channels == 1:
-        found = replace(found, values=found.values.copy())
-        holes[kept] = [_fill(found[i], bool(prices)) for i in kept]
-    if holes.any():
-        notes.append(f"Filled {holes.sum():,} missing values in {found.listing(holes > 0, 10)}.")
+
+    found, filled = replace(found, values=found.values.copy()), np.zeros(len(found), np.intp)
+    for i in range(len(found)):
+        if i // found.n_channels not in flaws:
+            filled[i] = _fill(found[i], prices)
+    if filled.any():
+        notes.append(f"Filled {filled.sum():,} missing values in {found.listing(filled > 0)}.")
     if notes:
         _checks.warn_of_input(" ".join(notes))
-    _flaws.warn_of_holes(found, holes, "So many filled values distort the correlations.")
+    warn_of_filling(found, filled, "So many filled values distort the correlations.")
     usable = _like(series, found, kept)
     reasons = pd.Series(flaws.values(), [found.names[i] for i in flaws], object, name="reason")
     return (usable, reasons) if return_reasons else usable
-
-
-def _trimmed(series: Collection) -> Collection:
-    """Take the NaN off the ends of plain sequences, as has been done for columns."""
-    if series.dates is not None:
-        return series
-    rows = [series[i][slice(*span(series[i]))] for i in range(len(series))]
-    return replace(series, values=np.concatenate(rows), stop=np.array([len(x) for x in rows]))
 
 
 def _wanders(x: Floats) -> bool:
@@ -121,46 +114,31 @@ def _are_prices(series: Collection) -> bool:
     return 2 * sum(votes) > len(votes)
 
 
-def _of_recordings(series: Collection, shortest: int) -> dict[int, str]:
-    flaws = {}
-    for path in range(len(series.names)):
-        x, first = series.recording(path), path * series.n_channels
-        bad = [_flaws.of_values(series, i) for i in range(first, first + series.n_channels)]
-        if any(bad):
-            flaws[path] = next(filter(None, bad))
-        elif x.shape[1] < shortest:
-            flaws[path] = f"is too short, with fewer than {shortest} values"
-        elif not np.ptp(x, axis=1).any():
-            flaws[path] = "is constant"
-    return flaws
-
-
 def _fill(x: Floats, prices: bool) -> int:
     """Fill the gaps in place, and count the values filled."""
     missing = np.isnan(x)
-    if missing.any():
-        x[:] = (
-            pd.Series(x).ffill()
-            if prices or _wanders(x)
-            else np.nan_to_num(x, nan=float(np.nanmean(x)))
-        )
+    if missing.any() and (prices or _wanders(x)):
+        x[:] = pd.Series(x).ffill()
+    elif missing.any():
+        x[missing] = np.nanmean(x)
     return int(missing.sum())
 
 
 def _like(given: Any, series: Collection, kept: list[int]) -> Any:
-    """Return the kept series in the kind of container that they came in."""
+    """Return the kept paths in the kind of container that they came in."""
     if isinstance(given, pd.DataFrame):
         table = pd.DataFrame(series.table()[:, kept], given.index, given.columns[kept])
         return table.dropna(how="all")
-    if series.n_channels > 1:
-        originals = list(given.values() if isinstance(given, Mapping) else given)
-        rows = [originals[i] for i in kept]
-    elif series.dates is not None:
-        dates = [series.dates[series.start[i] : series.stop[i]] for i in range(len(series))]
-        rows = [pd.Series(series[i], dates[i], name=series.names[i]) for i in kept]
-    else:
-        rows = [series[i] for i in kept]
+    if isinstance(given, pd.Series):
+        return pd.Series(series[0], given.index, name=given.name)
+    paths = []
+    for i in kept:
+        x, index = series.recording(i), series.own_axis(i * series.n_channels).index
+        if series.n_channels > 1:
+            paths.append(x if index is None else pd.DataFrame(x.T, index, series.channels))
+        else:
+            paths.append(x[0] if index is None else pd.Series(x[0], index, name=series.names[i]))
     if isinstance(given, Mapping):
-        return {series.names[i]: row for i, row in zip(kept, rows, strict=True)}
-    whole = isinstance(given, np.ndarray) and len({np.shape(row) for row in rows}) == 1
-    return np.array(rows) if whole else rows
+        return {series.names[i]: path for i, path in zip(kept, paths, strict=True)}
+    whole = isinstance(given, np.ndarray) and len({path.shape for path in paths}) == 1
+    return np.array(paths) if whole else paths

@@ -11,7 +11,7 @@ from ._process import Process, process_dissimilarity
 
 if TYPE_CHECKING:
     from ._estimator import CovarianceClustering, choose_n_clusters
-    from ._mixture._estimator import LikelihoodClustering
+    from ._likelihood import LikelihoodClustering
 
 __all__ = [
     "CovarianceClustering",
@@ -33,5 +33,5 @@ def __getattr__(name: str) -> object:
     """Import the estimators on first use: scikit-learn would double every worker's start-up."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = "._mixture._estimator" if name == "LikelihoodClustering" else "._estimator"
+    module = "._likelihood" if name == "LikelihoodClustering" else "._estimator"
     return getattr(import_module(module, __name__), name)

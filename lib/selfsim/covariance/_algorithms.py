@@ -3,13 +3,13 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 from .. import _checks
-from .._checks import Floats, Ints
+from .._checks import Floats, Ints, describe
 from .._compiled import compiled
-from .._series import describe
 
 STARTS = ("two-point", "one-point")
 
@@ -84,7 +84,8 @@ def cluster_online(dissimilarities: Any, n_clusters: int, *, start: str = "two-p
         _vote(d, parent, first, low, min(low + stride, len(d) + 1), votes)
     if not votes.any():
         return renumber(_offline(d, k, one_point))
-    return renumber(_choose(d, votes))
+    # Scaling by η changes no argmin, but it keeps the product from underflowing.
+    return renumber(((votes / votes.max()) @ d).argmin(axis=0))
 
 
 def average_linkage(d: Floats, n_clusters: int) -> Ints:
@@ -119,14 +120,9 @@ def k_medoids(d: Floats, n_clusters: int) -> Ints:
     return renumber(labels)
 
 
-@compiled()
 def renumber(labels: Ints) -> Ints:
     """Number labels from 0 in order of first appearance."""
-    names, count = np.full(labels.max() + 1, -1, np.intp), 0
-    for label in labels:
-        if names[label] < 0:
-            names[label], count = count, count + 1
-    return names[labels]
+    return pd.factorize(labels)[0]
 
 
 def check_matrix(dissimilarities: Any) -> Floats:
@@ -138,35 +134,22 @@ def check_matrix(dissimilarities: Any) -> Floats:
         raise TypeError(f"The dissimilarities must be a matrix of numbers. {remedy}") from None
     if d.ndim != 2 or d.shape[0] != d.shape[1] or not d.size:
         raise ValueError(f"The dissimilarities must be square, not of shape {d.shape}. {remedy}")
-    fault, i, j = _first_fault(d)
-    if fault:
-        names = getattr(dissimilarities, "columns", range(len(d)))
-        rule = ("finite", "non-negative", "symmetric", "zero on the diagonal")[fault - 1]
-        raise ValueError(
-            f"The dissimilarities must be {rule}, but that of series {describe(names[i])} and "
-            f"{describe(names[j])} is {d[i, j]:g}"
-            + (f" one way and {d[j, i]:g} the other. " if rule == "symmetric" else ". ")
-            + remedy
-        )
+
+    def require(rule: str, holds: np.ndarray) -> None:
+        if not holds.all():
+            i, j = divmod(int(holds.argmin()), len(d))
+            names = getattr(dissimilarities, "columns", range(len(d)))
+            raise ValueError(
+                f"The dissimilarities must be {rule}, but that of series {describe(names[i])} and "
+                f"{describe(names[j])} is {d[i, j]:g}, and the reverse {d[j, i]:g}. {remedy}"
+            )
+
+    require("finite", np.isfinite(d))
+    require("non-negative", d >= 0)
+    rounding = 1e-9 * d.max()
+    require("symmetric", d - d.T <= rounding)
+    require("zero on the diagonal", ~np.diag(d.diagonal() > rounding))
     return d
-
-
-@compiled()
-def _first_fault(d: Floats) -> tuple[int, int, int]:
-    largest = 0.0
-    for i in range(len(d)):
-        for j in range(len(d)):
-            if not 0 <= d[i, j] < np.inf:
-                return 2 if d[i, j] < 0 else 1, i, j
-            largest = max(largest, d[i, j])
-    for i in range(len(d)):
-        for j in range(i):
-            if abs(d[i, j] - d[j, i]) > 1e-9 * largest:
-                return 3, i, j
-    for i in range(len(d)):
-        if d[i, i] > 1e-9 * largest:
-            return 4, i, i
-    return 0, 0, 0
 
 
 @compiled()
@@ -229,8 +212,3 @@ def _vote(d: Floats, parent: Ints, first: Ints, low: int, high: int, votes: Floa
                 found += 1
         for label in range(k):
             votes[label, centres[label]] += least / (n * (n + 1))
-
-
-def _choose(d: Floats, votes: Floats) -> Ints:
-    # Scaling by η changes no argmin, but it keeps the product from underflowing.
-    return ((votes / votes.max()) @ d).argmin(axis=0)

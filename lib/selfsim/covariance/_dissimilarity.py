@@ -10,20 +10,18 @@ import numpy as np
 
 from .. import _checks, _limits
 from .._checks import Floats, Ints
-from .._compiled import compiled
-from .._lanes import ROWS, WIDTH
 from .._progress import progress
-from .._series import Collection, collect
+from .._series import _doubts, _flaws
+from .._series._build import collect
+from .._series._collection import Collection
 from . import _kernels
-from ._measure import DEFAULT, Measure, check_measure, compares_matrices, largest_dimension, weights
-from ._transforms import TRANSFORMS
+from ._measure import DEFAULT, Measure, check_measure, largest_dimension, weights
 
-_THREADS = _limits.threads()
-# Work is counted in features compared; 1e8 of them take about 25 ms.
+# Work is counted in features compared; 1e8 of them take about 30 ms.
 _SMALL_JOB = 2e8  # runs on the calling thread, where a busy machine cannot stall it
-_LARGEST_TASK = 8e8  # so that an interrupt is heard within a fraction of a second
-# Features in a block: one thread wants them in its cache, and several need enough to share.
-_BLOCK, _SHARED_BLOCK = 2**16, 2**20
+_BLOCK = 2**20  # features held at once, unless that is under _FEWEST_STEPS
+_FEWEST_STEPS, _MOST_STEPS = 128, 1024  # fewer waste the loops, and more overflow the cache
+_ROWS = 16  # paths in a task, which is short enough for an interrupt to be heard
 
 
 def dissimilarity(x: Any, y: Any, measure: Measure = DEFAULT) -> float:
@@ -80,137 +78,116 @@ def pairwise_dissimilarity(paths: Any, measure: Measure = DEFAULT) -> Floats:
            [0.5, 0. , 0.5],
            [0. , 0.5, 0. ]])
     """
-    return matrix(collect(paths), measure)
-
-
-def matrix(series: Collection, measure: Measure) -> Floats:
-    """Check that the series suit the measure, and compare them all."""
+    series = collect(paths, together=True)
     check_series(series, measure)
-    jobs = list(_jobs(series))
-    work = [_work(rows, len(members), stop - start, measure) for members, rows, start, stop in jobs]
-    result = np.zeros((len(series), len(series)))
-    with ExitStack() as stack:
-        pool, advance = None, lambda _: None
-        if sum(work) > _SMALL_JOB:
-            advance = stack.enter_context(progress(sum(work), "dissimilarities")).update
-            pool = ThreadPoolExecutor(_THREADS)
-            stack.callback(pool.shutdown, cancel_futures=True)
-        for (members, rows, start, stop), cost in zip(jobs, work, strict=True):
-            tiles = tile(series.values, series.locate(members, start), stop - start)
-            threads = pool if cost > _SMALL_JOB else None
-            found = compare(tiles, rows, measure, cost, threads, advance)
-            _scatter(found, members, rows, series.start, series.stop, start, stop, result)
-    return result
+    return matrix(series, measure)
 
 
-def check_series(series: Collection, measure: Measure, matrices: int = 2) -> None:
+def check_series(series: Collection, measure: Measure, matrices: int = 3) -> None:
     """Refuse series that the measure cannot compare, or too many to hold that many matrices of."""
     check_measure(measure)
     n = len(series)
     _checks.fits_in_memory(matrices * n * n, f"The {n:,} by {n:,} matrix", "Use fewer series.")
-    series.refuse_apart(measure.window)
+    needed = max(measure.window or 1, 1 if series.is_plain else _flaws.SHARED)
+    if n > 1 and series.stop.min() - series.start.max() < needed:
+        remedy = f"Shorten the window, or give drop_unusable shared={needed}."
+        _flaws.refuse(series, _flaws.apart(series, np.arange(n), needed), remedy * (needed > 3))
+    check_values(series, measure)
+
+
+def check_values(series: Collection, measure: Measure) -> None:
     if measure.transform != "identity":
-        series.refuse_constant(
-            f"so its variance has no log. Drop it, or use 'identity' for {measure.transform!r}."
-        )
-    series.warn_of_levels()
+        _flaws.refuse_constant(series, "log variance", "The transform 'identity' needs none.")
+    _doubts.warn_of_levels(series)
 
 
-def _jobs(series: Collection) -> Iterator[tuple[Ints, int, int, int]]:
-    """Group the pairs by the span that they share, so that a path is transformed once a span.
+def shared_spans(series: Collection) -> Iterator[tuple[Ints, np.ndarray, Floats]]:
+    """Group the pairs by the span that they share, so that a path's moments serve many pairs.
 
-    Yields (members, rows, start, stop): the first `rows` members are compared with all members.
+    Yields the numbers of some series; a mask of the pairs, with a row for each of the first few
+    and a column for each of all; and their values on that span.
     """
-    for start, stop in series.spans():
-        covers = (series.start <= start) & (series.stop >= stop)
-        opens, closes = covers & (series.start == start), covers & (series.stop == stop)
-        # A pair shares exactly this span if one of the two opens it and one closes it.
-        partners = covers if (opens & closes).any() else opens | closes
-        rows = closes if closes.sum() <= opens.sum() else opens
-        if rows.any() and partners.sum() > 1:
+    for start in np.unique(series.start):
+        for stop in np.unique(series.stop[(series.start <= start) & (series.stop > start)]):
+            covers = (series.start <= start) & (series.stop >= stop)
+            opens, closes = covers & (series.start == start), covers & (series.stop == stop)
+            # A pair shares exactly this span if one of the two opens it and one closes it.
+            partners = covers if (opens & closes).any() else opens | closes
+            rows = closes if closes.sum() <= opens.sum() else opens
             members = np.concatenate([np.flatnonzero(rows), np.flatnonzero(partners & ~rows)])
-            yield members, int(rows.sum()), start, stop
+            if rows.any() and len(members) > 1:
+                pairs = (opens[rows, None] | opens[members]) & (
+                    closes[rows, None] | closes[members]
+                )
+                yield members, np.triu(pairs, 1), series.on_rows(members, start, stop)
 
 
-def _work(rows: int, members: int, n: int, measure: Measure) -> float:
-    window = measure.window or n
-    pairs = rows * (members - rows / 2) + 10 * members  # a path's features cost about ten pairs
-    return pairs * (n - window + 1) * window * math.comb(largest_dimension(window) + 1, 2)
+def matrix(series: Collection, measure: Measure, first_new: int | None = None) -> Floats:
+    """Compare every two series; or else each of those from `first_new` on with each before."""
+    result = np.zeros((len(series), len(series)))
+    window = measure.window or series.lengths.mean()
+    entries = math.comb(largest_dimension(window) + 1, 2)
+    work = len(series) ** 2 / 2 * (series.lengths.mean() - window + 1) * window * entries
+    with ExitStack() as stack:
+        each: Callable = map
+        advance: Callable = float  # a small job has no bar to move
+        if work > _SMALL_JOB:
+            pool = ThreadPoolExecutor(_limits.threads())
+            stack.callback(pool.shutdown, cancel_futures=True)
+            total = (len(series) - first_new) * first_new if first_new else len(series) ** 2 / 2
+            each, advance = pool.map, stack.enter_context(progress(total, "pairs")).update
+        for members, pairs, paths in shared_spans(series):
+            rows = members[: len(pairs)]
+            if first_new:
+                pairs &= (rows[:, None] < first_new) != (members < first_new)
+            found, n_pairs = np.zeros(pairs.shape), np.count_nonzero(pairs)
+            for features, w, share in blocks(paths, measure, each) if n_pairs else ():
+                add_distances(features, w, measure, pairs, found, each)
+                advance(share * n_pairs)
+            result[np.ix_(rows, members)] += found
+    return result + result.T
 
 
-def compare(
-    tiles: Floats,
-    rows: int,
-    measure: Measure,
-    work: float = 0,
-    pool: ThreadPoolExecutor | None = None,
-    advance: Callable[[float], object] = lambda _: None,
-    dimensions: int | None = None,
-    process: Floats | None = None,
-) -> Floats:
-    """Compare the first `rows` paths with all paths, a block of offsets at a time.
-
-    The features of a `process`, which are the same at every offset, replace the second path's.
-    """
-    n_tiles, n, _ = tiles.shape
+def blocks(
+    paths: Floats, measure: Measure, each: Callable = map, dimensions: int | None = None
+) -> Iterator[tuple[Floats, Floats, float]]:
+    """Yield the features of a block of steps, their weights w_m w_l, and the block's share."""
+    n_paths, n = paths.shape
     window = int(measure.window or n)
     dimensions, n_windows = dimensions or largest_dimension(window), n - window + 1
-    w, entries = weights(window, measure.weight_power), math.comb(dimensions + 1, 2)
-    centred, with_mean = measure.moments != "raw", measure.moments == "mean+central"
-    settings = window, dimensions, centred, with_mean, TRANSFORMS.index(measure.transform)
-    n_steps, per_step = n_windows * window, (entries + with_mean * dimensions) * WIDTH
-    depth = min(n_steps, max(16, (_SHARED_BLOCK if pool else _BLOCK) // (n_tiles * per_step)))
-    buffer = _aligned(n_tiles * depth * per_step)
-    sums = np.empty((n_tiles, entries + dimensions, WIDTH))
-    out = np.zeros((rows + -rows % ROWS, n_tiles * WIDTH))
-    parts = max(_THREADS, int(work * depth / n_steps / _LARGEST_TASK))
+    n_means = dimensions if measure.moments == "mean+central" else 0
+    n_features, n_steps = n_means + math.comb(dimensions + 1, 2), n_windows * window
+    size = min(max(_FEWEST_STEPS, _BLOCK // (n_paths * n_features)), _MOST_STEPS)
+    w, sums = weights(window, measure.weight_power), np.zeros((n_paths, dimensions, dimensions + 1))
+    kind, centred = _kernels.TRANSFORMS.index(measure.transform), measure.moments != "raw"
 
-    def run(kernel: Callable[..., None], *arguments: Any) -> None:
-        if pool is None:
-            kernel(*arguments, 0, 1)
-        else:
-            list(pool.map(lambda part: kernel(*arguments, part, parts), range(parts)))
+    def fill(part: slice) -> None:
+        _kernels.moments(paths[part], sums[part], features[part], ends, counts, centred, n_means)
+        if kind != _kernels.IDENTITY:
+            _kernels.transform(features[part], n_means, dimensions, kind)
 
-    for first in range(0, n_steps, depth):
-        steps = min(depth, n_steps - first)
-        block = buffer[: n_tiles * steps * per_step].reshape(n_tiles, steps, -1, WIDTH)
-        run(_kernels.features, tiles, sums, block, first, *settings)
-        if process is not None:
-            block[0, :, :, 1] = process
-        products = _kernels.step_weights(w, dimensions, first, steps) / n_windows
-        run(_kernels.distances, block, products, with_mean, compares_matrices(measure), out)
-        advance(work * steps / n_steps)
-    return out
+    for first in range(0, n_steps, size):
+        begins, done = np.divmod(np.arange(first, min(first + size, n_steps)), window)
+        ends, counts = begins + window - 1, done + 1
+        features = np.empty((n_paths, n_features, len(ends)))
+        list(each(fill, _parts(n_paths, each)))
+        # The offset l - 1 of each dimension. Runs that would start before the window are no term.
+        offsets = window - counts - np.arange(dimensions)[:, None]
+        products = w[:dimensions, None] * w[offsets] * (offsets >= 0)
+        yield features, products / n_windows, len(ends) / n_steps
 
 
-def _aligned(size: int) -> Floats:
-    """Return a buffer in which no tile's eight values straddle two cache lines."""
-    spare = np.empty(size + WIDTH)
-    return spare[-spare.ctypes.data // 8 % WIDTH :][:size]
-
-
-@compiled()
-def tile(values: Floats, begin: Ints, n: int) -> Floats:
-    tiles = np.zeros(((len(begin) + WIDTH - 1) // WIDTH, n, WIDTH))
-    for i in range(len(begin)):
-        for t in range(n):
-            tiles[i // WIDTH, t, i % WIDTH] = values[begin[i] + t]
-    return tiles
-
-
-@compiled()
-def _scatter(
-    found: Floats,
-    members: Ints,
-    rows: int,
-    starts: Ints,
-    stops: Ints,
-    start: int,
-    stop: int,
-    result: Floats,
+def add_distances(
+    features: Floats, w: Floats, measure: Measure, pairs: np.ndarray, out: Floats, each: Callable
 ) -> None:
-    for a in range(rows):
-        for b in range(a + 1, len(members)):
-            i, j = members[a], members[b]
-            if max(starts[i], starts[j]) == start and min(stops[i], stops[j]) == stop:
-                result[i, j] = result[j, i] = found[a, b]
+    n_means, whole = len(w) * (measure.moments == "mean+central"), measure.transform != "log-abs"
+
+    def add(part: slice) -> None:
+        _kernels.distances(features, w, n_means, whole, pairs[part], part.start, out[part])
+
+    list(each(add, _parts(len(pairs), each)))
+
+
+def _parts(count: int, each: Callable) -> list[slice]:
+    size = count if each is map else _ROWS
+    return [slice(first, first + size) for first in range(0, count, size)]

@@ -7,8 +7,8 @@ import numpy as np
 from .. import _checks
 from .._checks import Floats, Ints
 from .._compiled import compiled
-from .._series import collect
-from ._dissimilarity import check_series
+from .._series._build import collect
+from ._dissimilarity import check_series, shared_spans
 from ._measure import DEFAULT, largest_dimension
 
 
@@ -70,20 +70,15 @@ def pairwise_distributional_distance(
     for name, value in {"dimensions": dimensions, "resolutions": resolutions}.items():
         if value is not None:
             _checks.integer(name, value)
-    series = collect(paths)
+    series = collect(paths, together=True)
     check_series(series, DEFAULT, matrices=5)
     result = np.zeros((len(series), len(series)))
-    for start, stop in series.spans():
-        members = np.flatnonzero((series.start <= start) & (series.stop >= stop))
-        opens, closes = series.start[members] == start, series.stop[members] == stop
-        pairs = (opens | opens[:, None]) & (closes | closes[:, None])  # that share just this
-        if len(members) > 1 and pairs.any():
-            n, begin = stop - start, series.locate(members, start)
-            values = series.values[begin[:, None] + np.arange(n)].ravel()
-            m, levels = (int(k or largest_dimension(n)) for k in (dimensions, resolutions))
-            found = _distances(values, values.argsort(), n, min(m, n), levels)
-            result[np.ix_(members, members)] += pairs * (found + found.T)
-    return result
+    for members, pairs, rows in shared_spans(series):
+        n, values = rows.shape[1], rows.ravel()
+        m, levels = (int(k or largest_dimension(n)) for k in (dimensions, resolutions))
+        found = _distances(values, values.argsort(), n, min(m, n), levels)
+        result[np.ix_(members[: len(pairs)], members)] += pairs * found[: len(pairs)]
+    return result + result.T
 
 
 @compiled()

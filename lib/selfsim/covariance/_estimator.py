@@ -9,12 +9,17 @@ from sklearn.metrics import silhouette_score
 
 from .. import _checks
 from .._checks import Ints
-from .._clusterer import Clusterer
-from .._series import Collection, collect
+from .._clusterer import Clusterer, stored_axis
+from .._series import _flaws
+from .._series._build import collect
+from .._series._collection import Collection
+from .._series._line_up import Group, line_up
+from .._series._time import Axis
 from . import _algorithms
-from ._dissimilarity import matrix
+from ._dissimilarity import check_series, check_values, matrix
 from ._measure import DEFAULT, Measure
-from ._nearest import nearest
+
+_BATCH = 256  # new paths in one matrix
 
 ALGORITHMS: dict[str, Callable[..., Ints]] = {
     "offline": _algorithms.cluster_offline,
@@ -28,8 +33,8 @@ class CovarianceClustering(Clusterer):
     """Cluster stationary series by the covariance-based dissimilarity.
 
     `predict` gives each path the cluster of the nearest fitted path, so the model keeps a copy of
-    those. Dated series are compared on their common dates if the fitted dates include theirs, and
-    otherwise from their first values.
+    those. A dated path is compared on the dates that it shares with them, if those are at least
+    half of its own or of the fitted ones, and otherwise from the first values of both.
 
     Parameters
     ----------
@@ -56,6 +61,7 @@ class CovarianceClustering(Clusterer):
 
     Examples
     --------
+    >>> import numpy as np
     >>> noise = np.random.default_rng(0).standard_normal((4, 500))
     >>> CovarianceClustering(2).fit_predict(noise * [[1], [3], [1], [3]])
     array([0, 1, 0, 1])
@@ -88,8 +94,9 @@ class CovarianceClustering(Clusterer):
     def _fit(self, paths: Any) -> None:
         _checks.choice("algorithm", self.algorithm, ALGORITHMS)
         _checks.choice("start", self.start, _algorithms.STARTS)
-        series = collect(paths)
+        series = collect(paths, together=True)
         k = _checks.cluster_count(self.n_clusters, len(series))
+        check_series(series, self.measure)
         d = matrix(series, self.measure)
         options = {"start": self.start} if self.algorithm in ("offline", "online") else {}
         if self.algorithm == "online":
@@ -100,8 +107,8 @@ class CovarianceClustering(Clusterer):
             labels = ALGORITHMS[self.algorithm](d, k, **options)
         self.dissimilarities_ = d
         self._set_labels(labels, series.names, series.common_length)
-        # Plain arrays, so that a pickle names no private class.
-        self._paths = series.values.copy(), series.start, series.stop, series.names, series.dates
+        self._paths = series.values.copy(), series.start, series.stop
+        self._axis = series.axes[0].times, series.axes[0].kind
 
     def _predict(self, paths: Any) -> Ints:
         if not hasattr(self, "_paths"):
@@ -109,7 +116,46 @@ class CovarianceClustering(Clusterer):
                 "This model was saved by a release that did not keep the fitted paths, which "
                 "predict needs. Fit it again on the same paths."
             )
-        return self.labels_[nearest(collect(paths), Collection(*self._paths), self.measure)]
+        new, (values, start, stop), axis = collect(paths), self._paths, Axis(*self._axis)
+        short = new.lengths < (self.measure.window or 1)
+        _flaws.refuse(new, _flaws.where(short, "is shorter than the window"))
+        check_values(new, self.measure)
+        known = Collection(values, start, stop, [axis] * len(start), range(len(start)))
+        labels = np.empty(len(new), np.intp)
+        for group in line_up(new, axis):
+            labels[group.paths] = self.labels_[_nearest(group, known, self.measure)]
+        return labels
+
+    def _migrate(self) -> None:
+        super()._migrate()
+        if hasattr(self, "_paths"):
+            values, start, stop, _, dates = self._paths  # type: ignore[misc]
+            self._paths, self._axis = (values, start, stop), stored_axis(dates, stop.max())
+
+
+def _nearest(group: Group, known: Collection, measure: Measure) -> Ints:
+    """Return the number of the known path that is nearest to each of the group."""
+    new, needed = group.values, max(measure.window or 1, _flaws.SHARED)
+    candidates, start = np.arange(len(known)), np.zeros(len(known), np.intp)
+    stop, rows = np.minimum(known.lengths, new.shape[1]), np.arange(new.shape[1])
+    origins = np.zeros(len(known), np.intp)
+    if group.rows is not None and group.shared is not None:
+        shared = group.rows[group.shared]
+        first, last = shared.searchsorted(known.start), shared.searchsorted(known.stop)
+        enough = last - first >= needed
+        if enough.any() and 2 * len(shared) >= min(len(rows), len(known.axes[0])):
+            candidates, new = candidates[enough], new[:, group.shared]
+            start, stop, rows, origins = first, last, shared, known.start
+    pieces = [known[j][rows[start[j] : stop[j]] - origins[j]] for j in candidates]
+
+    nearest = []
+    for batch in np.split(new, range(_BATCH, len(new), _BATCH)):
+        starts = np.append(start[candidates], np.full(len(batch), 0))
+        stops = np.append(stop[candidates], np.full(len(batch), len(rows)))
+        both = Collection(np.concatenate([*pieces, *batch]), starts, stops, (), ())
+        d = matrix(both, measure, first_new=len(pieces))
+        nearest.append(d[len(pieces) :, : len(pieces)].argmin(axis=1))
+    return candidates[np.concatenate(nearest)]
 
 
 def choose_n_clusters(

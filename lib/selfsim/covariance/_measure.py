@@ -7,13 +7,14 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Floats
-from ._transforms import TRANSFORMS
+from .._stored import Stored
+from ._kernels import TRANSFORMS
 
 MOMENTS = ("mean+central", "central", "raw")
 
 
 @dataclass(frozen=True)
-class Measure:
+class Measure(Stored):
     """Which covariance-based dissimilarity to compute.
 
     Parameters
@@ -61,17 +62,12 @@ def check_measure(measure: object) -> None:
         )
 
 
-def compares_matrices(measure: Measure) -> bool:
-    """Say whether whole matrices are compared, or their first columns alone."""
-    return measure.transform != "log-abs"
-
-
 def weights(count: int, power: float = 1) -> Floats:
     """Return the weights w_1, ..., w_count."""
     j = np.arange(1.0, count + 1)
     return (j * (j + 1)) ** -float(power)
 
 
-def largest_dimension(n: int) -> int:
+def largest_dimension(n: float) -> int:
     """Return m_n, the size of the largest matrix compared for paths of n values."""
     return max(1, int(math.log(n)))

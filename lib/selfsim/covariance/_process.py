@@ -9,17 +9,17 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Floats, Ints
-from .._lanes import WIDTH
-from .._series import collect
-from ._dissimilarity import check_series, compare, tile
-from ._measure import DEFAULT, Measure, check_measure, compares_matrices, largest_dimension, weights
-from ._transforms import TRANSFORMS, correlation_scale, off_diagonal, on_diagonal
+from .._series._build import collect
+from .._stored import Stored
+from ._dissimilarity import add_distances, blocks, check_values
+from ._kernels import IDENTITY, TRANSFORMS, transform
+from ._measure import DEFAULT, Measure, check_measure, largest_dimension, weights
 
 _DOUBLINGS, _TOLERANCE = 17, 1e-3
 
 
 @dataclass(frozen=True)
-class Process:
+class Process(Stored):
     """A wide-sense stationary process, as the dissimilarity sees it.
 
     Parameters
@@ -30,6 +30,7 @@ class Process:
 
     Examples
     --------
+    >>> import numpy as np
     >>> Process(lambda k: 0.5**k).autocovariance(np.arange(3))
     array([1.  , 0.5 , 0.25])
     """
@@ -93,11 +94,11 @@ def _first_column(process: Process, size: int, measure: Measure) -> Floats:
         raise ValueError("No autocovariance exceeds the variance, at lag 0. Check the function.")
     if measure.moments == "raw":
         v = v + process.mean**2
-    transform, variance = TRANSFORMS.index(measure.transform), v[:1]
-    scale, in_eights = correlation_scale(variance), np.resize(v, (size // WIDTH + 1, WIDTH))
-    column = off_diagonal(in_eights, scale, scale, np.zeros(WIDTH), transform).ravel()[:size]
-    column[0] = on_diagonal(variance, transform)[0]
-    return column
+    # Each lag makes a matrix of two dimensions, which is transformed as a path's are.
+    features = np.array([[np.full(size, v[0]), np.full(size, v[0]), v]])
+    if (kind := TRANSFORMS.index(measure.transform)) != IDENTITY:
+        transform(features, 0, 2, kind)
+    return np.append(features[0, 0, 0], features[0, 2, 1:])
 
 
 def _between_processes(x: Process, y: Process, measure: Measure, dimensions: int | None) -> float:
@@ -108,8 +109,8 @@ def _between_processes(x: Process, y: Process, measure: Measure, dimensions: int
         raise ValueError(f"The weights have no finite sum: raise weight_power {power} above 1/2.")
     _checks.fits_in_memory(8 * size, f"A sum of {size:,} dimensions", "Use fewer.")
     squares = (_first_column(x, size, measure) - _first_column(y, size, measure)) ** 2
-    if compares_matrices(measure):  # what the matrix gains with one more row and column
-        squares = squares.cumsum()
+    if measure.transform != "log-abs":  # what the matrix gains with one more row and column
+        squares = 2 * squares.cumsum() - squares[0]
     terms = np.sqrt(squares.cumsum())
     if measure.moments == "mean+central":
         terms += abs(x.mean - y.mean) * np.sqrt(np.arange(1, size + 1))
@@ -146,7 +147,7 @@ def _limit(sums: Floats) -> float:
 
 def _from_path(path: Any, process: Process, measure: Measure, dimensions: int | None) -> float:
     series = collect([path])
-    check_series(series, measure)
+    check_values(series, measure)
     x = series[0]
     n = measure.window or len(x)
     size = dimensions or largest_dimension(n)
@@ -155,11 +156,13 @@ def _from_path(path: Any, process: Process, measure: Measure, dimensions: int | 
             f"The path has {len(x)} values, the window {n} and the largest dimension {size}. "
             "None may exceed the one before: lower window or dimensions."
         )
-    _checks.fits_in_memory(70 * size**2, f"A sum of {size:,} dimensions", "Use fewer.")
+    _checks.fits_in_memory(200 * size**2, f"A sum of {size:,} dimensions", "Use fewer.")
     # The features, in the kernels' order: the means, then each dimension's first column.
     column = _first_column(process, size, measure)
-    features = [np.full(size, process.mean)] if measure.moments == "mean+central" else []
-    features += [column[[0, *range(m, 0, -1)]] for m in range(size)]
-    tiles = tile(series.values, np.zeros(1, np.intp), len(x))
-    found = compare(tiles, 1, measure, dimensions=size, process=np.concatenate(features))
+    means = [np.full(size, process.mean)] if measure.moments == "mean+central" else []
+    theirs = np.concatenate(means + [column[: m + 1] for m in range(size)])[:, None]
+    found, pair = np.zeros((1, 2)), np.array([[False, True]])
+    for mine, w, _ in blocks(x[None], measure, dimensions=size):
+        both = np.array(np.broadcast_arrays(mine[0], theirs))
+        add_distances(both, w, measure, pair, found, map)
     return float(found[0, 1])

@@ -1,16 +1,16 @@
 """From prices to returns."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._series import Collection, _flaws, describe, gather
-from .._series._words import is_dated
-
-_FAR = 5  # times the usual step between dates
-_LONG_WEEKEND = pd.Timedelta(days=5)
+from .._series import _doubts, _flaws
+from .._series._build import gather, is_single, united
+from .._series._collection import Collection
+from .._series._time import FAR
 
 
 def to_returns(prices: Any, *, log: bool = True, gaps: str = "hold", longest_gap: int = 5) -> Any:
@@ -21,7 +21,7 @@ def to_returns(prices: Any, *, log: bool = True, gaps: str = "hold", longest_gap
 
     Parameters
     ----------
-    prices : DataFrame of N columns, Series, or array_like of shape (N, n) or (n,)
+    prices : DataFrame of N columns, Series, dict, or array_like of shape (N, n) or (n,)
     log : bool
         Log returns, or else simple ones.
     gaps : {"hold", "drop", "error"}
@@ -35,7 +35,7 @@ def to_returns(prices: Any, *, log: bool = True, gaps: str = "hold", longest_gap
 
     Returns
     -------
-    DataFrame, Series or ndarray
+    DataFrame, Series, dict or ndarray
         Like `prices`, without the first date. It costs O(N n) operations.
 
     Examples
@@ -45,53 +45,55 @@ def to_returns(prices: Any, *, log: bool = True, gaps: str = "hold", longest_gap
     """
     _checks.choice("gaps", gaps, ("hold", "drop", "error"))
     allowed = _checks.integer("longest_gap", longest_gap, 0) * (gaps != "error")
-    if isinstance(prices, pd.Series):
-        returns = to_returns(prices.to_frame(), log=log, gaps=gaps, longest_gap=longest_gap)
-        return returns.iloc[:, 0].rename(prices.name)
-    if isinstance(prices, pd.DataFrame):
-        return _returns(gather(prices), log, gaps, allowed).set_axis(prices.columns, axis=1)
-    if not isinstance(prices, list | tuple | np.ndarray):
-        raise TypeError(f"prices must be a DataFrame or an array, not {type(prices).__name__}.")
-    single = not len(prices) or np.ndim(prices[0]) == 0
-    rows = [prices] if single else prices
-    series = gather([row.to_numpy() if isinstance(row, pd.Series) else row for row in rows])
+    series = gather([prices] if is_single(prices) else prices)
     if series.n_channels > 1:
         raise ValueError("The prices have three dimensions. Pass one series a row.")
-    result = _returns(series, log, gaps, allowed).to_numpy().T.copy()
-    return result[0] if single else result
-
-
-def _returns(series: Collection, log: bool, gaps: str, allowed: int) -> pd.DataFrame:
+    if isinstance(prices, Mapping):
+        series = united(series)
     _refuse_prices(series, allowed)
-    series.warn_of_orientation()
-    levels = pd.DataFrame(series.table(), series.dates)
-    _check_steps(levels.index, gaps)
+    _doubts.warn_of_orientation(series)
+    _check_holes(series, gaps)
+
+    levels = pd.DataFrame(series.table())
     held = levels.ffill(limit_area="inside")
-    holes = held.notna() & levels.isna()
+    missing = held.notna() & levels.isna()
     if gaps == "drop":
-        held = held[~holes.any(axis=1)]
+        held = held[~missing.any(axis=1)]
         _check_common_dates(series, levels.count().to_numpy(), held.count().to_numpy())
     else:
         outcome = "Each is held, which invents a return of 0 and distorts the correlations."
-        _flaws.warn_of_holes(series, holes.sum().to_numpy(), outcome)
+        _doubts.warn_of_filling(series, missing.sum().to_numpy(), outcome)
     ratios = (held / held.shift()).iloc[1:]
-    return np.log(ratios) if log else ratios - 1
+    return _like(prices, series, np.log(ratios) if log else ratios - 1)
+
+
+def _like(prices: Any, series: Collection, returns: pd.DataFrame) -> Any:
+    """Put the returns, whose rows and columns are numbered, in the prices' kind of container."""
+    if isinstance(prices, pd.DataFrame):
+        return pd.DataFrame(
+            returns.to_numpy(copy=True), prices.index[returns.index], prices.columns
+        )
+    if isinstance(prices, pd.Series):
+        return returns[0].set_axis(prices.index[returns.index]).rename(prices.name)
+    if not isinstance(prices, Mapping):
+        rows = returns.to_numpy().T.copy()
+        return rows[0] if is_single(prices) else rows
+    found = {}
+    for i, name in enumerate(series.names):
+        own, index = returns[i].dropna().rename(name), series.axes[i].index
+        found[name] = own.to_numpy(copy=True) if index is None else own.set_axis(index[own.index])
+    return found
 
 
 def _refuse_prices(series: Collection, allowed: int) -> None:
-    flaws = []
+    flaws = {}
     for i in range(len(series)):
-        flaw = _flaws.of_values(series, i, allowed, prices=True)
-        if not flaw and np.isfinite(series[i]).sum() == 1:
-            flaw = "has only one price"
-        if flaw:
-            flaws.append((series.name(i), flaw))
-    remedies = {
-        "missing price": "To allow a gap, set gaps= and longest_gap=.",
-        "must be positive": "If these are returns already, use them as such.",
-    }
-    fitting = [remedies[cause] for cause in remedies if any(cause in flaw for _, flaw in flaws)]
-    _flaws.refuse(series, flaws, " ".join(fitting), prices=True)
+        if flaw := _flaws.of_values(series, i, allowed, prices=True):
+            flaws[i] = flaw
+        elif np.isfinite(series[i]).sum() == 1:
+            flaws[i] = "has only one price"
+    remedy = "To allow a gap, set gaps= and longest_gap=. Returns need no to_returns."
+    _flaws.refuse(series, flaws, remedy, prices=True)
 
 
 def _check_common_dates(series: Collection, before: np.ndarray, after: np.ndarray) -> None:
@@ -99,36 +101,28 @@ def _check_common_dates(series: Collection, before: np.ndarray, after: np.ndarra
     if (after < 2).any():
         raise ValueError(
             f"gaps='drop' leaves series {series.listing(after < 2)} with no return: no date is "
-            f"common to all the series, or only one. {_flaws.ALIGN}"
+            f"common to all the series, or only one. {_doubts.ALIGN}"
         )
     lost = before - after
     if ((lost >= 3) & (2 * lost > before)).any():
         _checks.warn_of_input(
             f"gaps='drop' takes up to {(lost / before).max():.0%} of a series' prices, since few "
-            f"dates are common to all. {_flaws.ALIGN}"
+            f"dates are common to all. {_doubts.ALIGN}"
         )
 
 
-def _check_steps(index: pd.Index, gaps: str) -> None:
-    """Look for rows that are absent altogether."""
-    if not is_dated(index) or len(index) < 3:
-        return
-    times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else pd.DatetimeIndex(index)
-    steps = times[1:] - times[:-1]
-    ordered = steps.sort_values()
-    usual = ordered[int(0.9 * (len(steps) - 1))]  # for weekdays, that is a weekend
-    # Among times of day, nights and weekends are rare steps, but they come back.
-    closed = min(_LONG_WEEKEND, 7 * ordered[max(0, len(steps) - 3)])
-    far = np.flatnonzero(steps > max(_FAR * usual, closed))
-    if not len(far):
-        return
-    k = steps.argmax()
-    others = f" There are {len(far)} such steps." if len(far) > 1 else ""
-    message = (
-        f"There is no row between {describe(index[k])} and {describe(index[k + 1])}, a gap far "
-        f"longer than the usual step, so one return spans it all.{others} Cut the table there, "
-        "with .loc[], or drop that return."
-    )
-    if gaps == "error":
-        raise ValueError(f"{message} gaps='hold' allows it.")
-    _checks.warn_of_input(message)
+def _check_holes(series: Collection, gaps: str) -> None:
+    """Look for long runs of rows that are absent altogether."""
+    for i, after in series.holes.items():
+        axis = series.own_axis(i)
+        spans = axis.times[after] - axis.times[after - 1]
+        if spans.max() > FAR * axis.step:
+            row = after[spans.argmax()]
+            message = (
+                f"There is no row between {axis.place(row - 1)} and {axis.place(row)}, a gap far "
+                "longer than the usual step, so one return spans it all. It is the longest of "
+                f"{len(after):,}. Cut the table there, with .loc[], or drop that return."
+            )
+            if gaps == "error":
+                raise ValueError(f"{message} gaps='hold' allows it.")
+            return _checks.warn_of_input(message)

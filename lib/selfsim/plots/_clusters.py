@@ -9,7 +9,9 @@ from matplotlib.axes import Axes
 from scipy.linalg import eigh
 
 from .. import _checks
-from .._series import collect
+from .._series import _doubts, _flaws
+from .._series._build import collect
+from .._series._line_up import match_names
 from ..covariance._algorithms import check_matrix
 from ._style import COLOURS, TRUTH, group_style, group_ticks, name_points, plain_legend, shorten
 
@@ -111,11 +113,10 @@ def autocovariances(paths: Any, labels: Any, *, lags: int = 10) -> np.ndarray:
     ndarray of two Axes
     """
     series, lag = collect(paths), np.arange(_checks.integer("lags", lags) + 1)
-    labels = match_labels(
-        labels, len(series), pd.Index(series.names) if series.dates is not None else None
-    )
-    series.refuse_constant("so it has no autocorrelation. Drop it.")
-    series.warn_of_levels()
+    named = list(series.names) != list(range(len(series)))
+    labels = match_labels(labels, len(series), pd.Index(series.names) if named else None)
+    _flaws.refuse_constant(series, "autocorrelation")
+    _doubts.warn_of_levels(series)
     centred = (series[i] - series[i].mean() for i in range(len(series)))
     gamma = np.array([[x[k:] @ x[: max(0, len(x) - k)] / len(x) for k in lag] for x in centred])
     groups, handles = sorted(set(labels)), []
@@ -162,10 +163,9 @@ def _labelled(dissimilarities: Any, labels: Any) -> tuple[np.ndarray, pd.Series]
 
 def match_labels(labels: Any, n: int, names: pd.Index | None) -> pd.Series:
     """Return the labels in the series' order, and under their names if they have any."""
-    named, labels = isinstance(labels, pd.Series), pd.Series(labels)
+    labels = pd.Series(labels)
     if len(labels) != n or labels.isna().any():
         raise ValueError(f"There are {n} series and {labels.count()} labels. Give one a series.")
     if names is None:
         return labels
-    by_name = named and names.is_unique and set(names) == set(labels.index)
-    return labels.loc[names] if by_name else labels.set_axis(names)
+    return labels.iloc[match_names(labels.index, names, "labels' names")].set_axis(names)

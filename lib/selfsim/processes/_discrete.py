@@ -31,7 +31,7 @@ def rotation(alpha: float, n: int, *, n_paths: int = 1, rng: Seed = None) -> Flo
     array([[0., 0., 1., 0., 1., 0., 1., 1.]])
     """
     angle, paths = _checks.between("alpha", alpha, 0, 1), _checks.empty_paths(n_paths, n)
-    start = np.random.default_rng(rng).random((n_paths, 1))
+    start = _checks.generator(rng).random((n_paths, 1))
     return np.greater((start + angle * np.arange(1, n + 1)) % 1, 0.5, out=paths)
 
 
@@ -79,7 +79,7 @@ def ar1(
 
     a, paths = _checks.between("coefficient", coefficient, -1, 1), _checks.empty_paths(n_paths, n)
     _checks.choice("noise", noise, NOISES)
-    generator = np.random.default_rng(rng)
+    generator = _checks.generator(rng)
     if noise == "cosine":
         frequency = generator.uniform(0, 2 * np.pi, (n_paths, 1))
         paths[:] = np.sqrt(2) * np.cos(frequency * np.arange(1, n + 1))

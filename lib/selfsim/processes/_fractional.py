@@ -59,7 +59,7 @@ def fgn(hurst: float, n: int, *, n_paths: int = 1, mesh: float = 1.0, rng: Seed 
     (3, 100)
     """
     paths = _checks.empty_paths(n_paths, n)
-    amplitude, generator = amplitudes(hurst, n, mesh), np.random.default_rng(rng)
+    amplitude, generator = amplitudes(hurst, n, mesh), _checks.generator(rng)
     rows = max(1, 2**16 // len(amplitude))  # a block that stays in the cache
     for first in range(0, n_paths, rows):
         block = paths[first : first + rows]

@@ -54,7 +54,7 @@ def mixed_fbm(
         raise ValueError(f"hurst must list one index a source, not have the shape {h.shape}.")
     for index in h:
         _checks.between("hurst", index, 0, 1)
-    m, generator = len(h), np.random.default_rng(rng)
+    m, generator = len(h), _checks.generator(rng)
     paths, r = _checks.empty_paths(m, n), _check_correlation(correlation, h)
     w = None if mixing is None else _check_mixing(mixing, m)
     if np.count_nonzero(r) == m:

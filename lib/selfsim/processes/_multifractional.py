@@ -74,7 +74,7 @@ def mbm(
     (2, 150)
     """
     _checks.choice("method", method, ("cholesky", "wood-chan"))
-    paths, generator = _checks.empty_paths(n_paths, n), np.random.default_rng(rng)
+    paths, generator = _checks.empty_paths(n_paths, n), _checks.generator(rng)
     if method == "cholesky":
         _checks.fits_in_memory(6 * n * n, f"The exact method at n = {n:,}", "Use 'wood-chan'.")
     h = _indices(hurst, np.arange(1, n + 1) / n)

@@ -9,6 +9,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Floats, Seed
 from .._progress import progress
+from .._stored import Stored
 from ._doubts import gaussian_intervals
 from ._estimate import ExponentEstimate, eigenvalues, estimate, regress
 from ._kernels import resampled_eigenvalues
@@ -20,7 +21,7 @@ _SINGULAR = 1e-10  # an eigenvalue this far below the data's least is only round
 
 
 @dataclass(frozen=True, eq=False)
-class ExponentBootstrap:
+class ExponentBootstrap(Stored):
     """The result of `bootstrap_exponents`.
 
     Attributes
@@ -83,7 +84,7 @@ def bootstrap_exponents(
     (3, 2)
     """
     n_resamples = _checks.integer("n_resamples", n_resamples, 10)
-    generator = np.random.default_rng(rng)
+    generator = _checks.generator(rng)
     data = channels(y, wavelet, kind)
     m, block = len(data.paths), data.wavelet.dec_len
     octaves = data.octaves(octaves, needed=2 * max(m, block), repelling=m)

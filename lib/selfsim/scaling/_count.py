@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from .. import _checks
 from .._checks import Floats, Ints, Seed
+from .._stored import Stored
 from . import _dip, _likelihood, _tests
 from ._bootstrap import ExponentBootstrap, bootstrap_exponents
 from ._doubts import warn_if_outside
@@ -21,7 +22,7 @@ _MOST_CHANNELS = 32  # for the likelihood, whose steps cost M⁶
 
 
 @dataclass(frozen=True, eq=False)
-class ExponentCount:
+class ExponentCount(Stored):
     """The result of `count_exponents`, with the settings used. What a method lacks is None.
 
     Attributes

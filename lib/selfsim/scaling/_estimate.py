@@ -9,6 +9,7 @@ from scipy.special import polygamma
 
 from .. import _checks
 from .._checks import Floats
+from .._stored import Stored
 from ._doubts import LARGE_ERROR, warn_if_outside
 from ._transform import Channels, channels, sampled_variance, split
 
@@ -18,7 +19,7 @@ _LAST_BENT_OCTAVE = 7  # beyond it, sampling hardly bends the power law
 
 
 @dataclass(frozen=True, eq=False)
-class ExponentEstimate:
+class ExponentEstimate(Stored):
     """The result of `estimate_exponents`, with the settings used.
 
     Attributes

@@ -11,7 +11,10 @@ from scipy import fft
 from .. import _checks
 from .._checks import Floats
 from .._progress import progress
-from .._series import Collection, collect_one_or_many
+from .._series import _doubts, _flaws
+from .._series._build import collect, is_single
+from .._series._collection import Collection
+from .._stored import Stored
 from . import _whittle
 from ._doubts import LARGE_ERROR, gaussian_intervals, remedy
 
@@ -31,7 +34,7 @@ _LARGE_BOUND = 2.5 * LARGE_ERROR  # a widened error is only a bound, so it may b
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HurstEstimate:
+class HurstEstimate(Stored):
     """The result of `estimate_hurst`. Each array has an entry for each series.
 
     Attributes
@@ -99,21 +102,18 @@ def estimate_hurst(x: Any, *, kind: str = "path") -> HurstEstimate:
     array([0.7, 0.7])
     """
     _checks.choice("kind", kind, ("path", "increments"))
-    series = collect_one_or_many(x)
-    lengths, (low, high, _) = series.lengths - (kind == "path"), series.summary
-    steps = [np.diff(series[i]) if kind == "path" else series[i] for i in range(len(series))]
+    series = collect([x] if is_single(x) else x)
+    steps = [series.increments(i, kind) for i in range(len(series))]
+    lengths = np.array([len(step) for step in steps])
     spreads = np.array([np.ptp(step) if len(step) else 0 for step in steps])
-    flat = spreads <= 1e-14 * np.maximum(high, -low)
-    series.refuse(
-        {
-            f"too short for an exponent, which needs {_SHORTEST} increments": lengths < _SHORTEST,
-            "constant or a straight line, with no exponent": flat & (lengths >= _SHORTEST),
-        }
-    )
-    series.warn_of_orientation()
+    flat = spreads <= 1e-14 * np.abs(series.summary[:2]).max(axis=0)
+    flaws = _flaws.where(flat, "is constant or a straight line, with no exponent")
+    flaws |= _flaws.where(lengths < _SHORTEST, f"is too short, with under {_SHORTEST} increments")
+    _flaws.refuse(series, flaws)
+    _doubts.warn_of_orientation(series)
     found = np.empty((4, len(series)))
     with progress(lengths.sum(), "exponents") as bar:
-        for rows in series.batches():
+        for rows in series.batches(lengths):
             found[:, rows] = _estimate(np.array([steps[i] for i in rows]))
             bar.update(lengths[rows].sum())
     hurst, errors, p_values, periods = found
@@ -194,4 +194,4 @@ def _warn(series: Collection, result: HurstEstimate) -> None:
     }
     for doubt, chosen in doubts.items():
         if chosen.any():
-            _checks.warn_of_result(f"{doubt} This concerns series {series.listing(chosen, 10)}.")
+            _checks.warn_of_result(f"{doubt} This concerns series {series.listing(chosen)}.")

@@ -10,12 +10,13 @@ from scipy.special import chdtrc, erf, ndtr
 
 from .. import _checks
 from .._checks import Floats, Ints
+from .._stored import Stored
 from ._bootstrap import ExponentBootstrap, bootstrap_exponents
 from ._dip import dip_test
 
 
 @dataclass(frozen=True, eq=False)
-class EqualityTest:
+class EqualityTest(Stored):
     """The result of `equality_test`. Its `bootstrap` holds the exponents and the settings."""
 
     p_value: float

@@ -10,8 +10,9 @@ import pywt
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _checks
-from .._checks import Floats
-from .._series import collect_one_or_many, describe
+from .._checks import Floats, describe
+from .._series._build import collect, is_single
+from .._series._flaws import refuse_constant
 
 _NEGLIGIBLE = 1e-10  # PyWavelets gives some filters to twelve digits
 
@@ -113,7 +114,7 @@ def channels(y: Any, wavelet: str, kind: str) -> Channels:
     _checks.choice("kind", kind, ("path", "increments"))
     if wavelet not in _WAVELETS:
         raise ValueError(f"wavelet must be 'haar', 'dbN', 'symN' or 'coifN', not {wavelet!r}.")
-    series = collect_one_or_many(y)
+    series = collect([y] if is_single(y) else y, together=True)
     late, early = series.start.argmax(), series.stop.argmin()
     start, n = series.start[late], max(0, series.stop[early] - series.start[late])
     if n < series.lengths.max() and n < 8 * (len(series) + 2):
@@ -127,12 +128,14 @@ def channels(y: Any, wavelet: str, kind: str) -> Channels:
             f"There are more channels ({len(series)}) than samples ({n}). In an array a row is a "
             "channel, and in a DataFrame a column is: transpose it if need be."
         )
-    series.refuse_constant("so it has no exponent. Drop it.")
-    paths = np.empty((len(series), n))
-    for i, path in enumerate(paths):
-        values = series[i][start - series.start[i] :][:n]
-        np.subtract(values, values.mean(), out=path)
-    if kind == "increments":
+    refuse_constant(series, "exponent")
+    if n < series.lengths.max():
+        series = series.cut(np.full(len(series), start), np.full(len(series), start + n))
+    paths = series.values.reshape(-1, n)
+    if series.holes:
+        paths = np.array([series.increments(i, kind) for i in range(len(series))])
+    paths = paths - paths.mean(axis=1, keepdims=True)
+    if kind == "increments" or series.holes:
         paths.cumsum(axis=1, out=paths)
     return Channels(paths, series.names, pywt.Wavelet(wavelet), kind)
 

@@ -1,19 +1,23 @@
 """Describe each recording by its spectrum in a few bands, and by the look of its waves."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import fft
 from scipy.signal.windows import tukey
+from scipy.spatial.distance import squareform
 from scipy.special import digamma
 from sklearn.impute import KNNImputer
 
 from .. import _checks
-from .._checks import Floats
+from .._checks import Floats, Ints
 from .._progress import progress
-from .._series import Collection, collect_channels
+from .._series import _doubts, _flaws
+from .._series._build import collect
+from .._series._collection import Collection
+from .._stored import Stored
 
 _SHORTEST = 8
 _MOST_BANDS, _MOST_OCTAVES = 32, 6
@@ -22,7 +26,7 @@ _LOUDNESS, _COHERENCE, _WAVEFORM = 0.5, 3.0, 3.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BandSpectra:
+class BandSpectra(Stored):
     """The result of `band_spectra`, for N paths of C channels, in B bands and J octaves.
 
     All that involves a dead channel is NaN.
@@ -67,6 +71,22 @@ class BandSpectra:
         """
         rows = weigh(self, loudness, waveform)
         return fill(rows, rows[:: 1 + len(rows) // 2000])
+
+
+def reordered(spectra: BandSpectra, order: Ints) -> BandSpectra:
+    """Return the spectra with their channels in that order."""
+    a, b = np.triu_indices(len(order), 1)
+    pair = squareform(np.arange(len(a)))[order[a], order[b]]
+    coherence, swapped = spectra.coherence[:, pair], order[a] > order[b]
+    coherence[:, swapped] = coherence[:, swapped].conj()  # the other channel now leads
+    return replace(
+        spectra,
+        log_power=spectra.log_power[:, order],
+        coherence=coherence,
+        burstiness=spectra.burstiness[:, order],
+        asymmetry=spectra.asymmetry[:, order],
+        channels=[spectra.channels[k] for k in order],
+    )
 
 
 def weigh(spectra: BandSpectra, loudness: bool, waveform: bool) -> Floats:
@@ -116,7 +136,7 @@ def band_spectra(paths: Any) -> BandSpectra:
     >>> band_spectra(np.random.default_rng(0).standard_normal((5, 3, 100)))
     BandSpectra(5 paths, 3 channels, 16 bands)
     """
-    series = collect_channels(paths)
+    series = collect(paths, channels=True)
     return describe(series, *resolution(series))
 
 
@@ -148,7 +168,7 @@ def describe(series: Collection, edges: Floats, n_octaves: int) -> BandSpectra:
     burstiness = np.empty((n_paths, n_channels, n_octaves))
     asymmetry = np.empty((n_paths, n_channels, n_octaves + 1))
     with progress(len(series.values), "spectra") as bar, np.errstate(invalid="ignore"):
-        for rows in series.batches():
+        for rows in series.batches(series.lengths[::n_channels]):
             x = np.array([series.recording(i) for i in rows])
             x -= x.mean(axis=2, keepdims=True)
             x[dead[rows]] = np.nan
@@ -161,35 +181,24 @@ def describe(series: Collection, edges: Floats, n_octaves: int) -> BandSpectra:
 
 def _check(series: Collection) -> np.ndarray:
     """Refuse what has no spectrum, and return which channels of which paths are dead."""
-    n_channels, lengths = series.n_channels, series.lengths[:: series.n_channels]
-    dead = (series.summary[0] == series.summary[1]).reshape(-1, n_channels)
-    order = "Recordings are (paths, channels, time): transpose them if need be."
+    dead = series.constant.reshape(-1, series.n_channels)
     short = f"too short for a spectrum, which needs {_SHORTEST} values"
     # A table of a few columns passes with a warning: scikit-learn's tools try estimators on such.
     narrow = 1 < (series.common_length or 0) < _SHORTEST
-    series.refuse(
-        {
-            short: (lengths < _SHORTEST) & (not narrow),
-            "constant, with no spectrum": dead.all(axis=1),
-        },
-        order if n_channels > 1 else "",
-    )
+    flaws = _flaws.where(dead.all(axis=1).repeat(series.n_channels), "is constant")
+    flaws |= _flaws.where((series.lengths < _SHORTEST) & (not narrow), f"is {short}")
+    _flaws.refuse(series, flaws)
     if narrow:
         _checks.warn_of_input(
-            f"Paths of {lengths[0]} values are {short}, so the result says little. In an array a "
-            "row is a series: if the rows are dates, transpose it."
-        )
-    if n_channels > lengths.max():
-        _checks.warn_of_input(
-            f"There are {n_channels} channels of only {lengths.max()} values. {order}"
+            f"Paths of {series.common_length} values are {short}, so the result says little. In an "
+            "array a row is a series: if the rows are dates, transpose it."
         )
     if dead.any():
         _checks.warn_of_input(
             f"Series {series.listing(dead.ravel())}: constant, so taken for a dead channel. "
             "Such a path is compared on its other channels."
         )
-    if not narrow:
-        series.warn_of_levels(share=0.75)  # a few slow recordings among lively ones are no mistake
+    _doubts.warn_of_levels(series, share=0.75)  # a few slow ones among the lively are no mistake
     return dead
 
 

@@ -9,9 +9,10 @@ from sklearn.neighbors import NearestNeighbors
 from .. import _checks
 from .._checks import Floats, Ints, Seed
 from .._clusterer import Clusterer
-from .._series import collect_channels
+from .._series._build import collect
+from .._series._line_up import match_names
 from . import _graph, _valleys
-from ._bands import BandSpectra, describe, fill, resolution, weigh
+from ._bands import BandSpectra, describe, fill, reordered, resolution, weigh
 
 _IN_GRAPH = 2000  # paths; the others take the label of their neighbours among these
 _MOST_PIECES = 20  # into which the test cuts the graph, unless max_clusters is larger
@@ -61,6 +62,7 @@ class SpectrumClustering(Clusterer):
 
     Examples
     --------
+    >>> import numpy as np
     >>> from selfsim import ar1
     >>> paths = np.vstack([ar1(a, 300, n_paths=10, rng=k) for k, a in enumerate([-0.6, 0, 0.6])])
     >>> model = SpectrumClustering().fit(paths)
@@ -88,7 +90,7 @@ class SpectrumClustering(Clusterer):
         if isinstance(paths, BandSpectra):
             spectra, length = paths, None
         else:
-            series = collect_channels(paths)
+            series = collect(paths, channels=True)
             spectra, length = describe(series, *resolution(series)), series.common_length
         points = spectra.features(loudness=self.loudness, waveform=self.waveform)
         wanted = self.n_clusters
@@ -115,13 +117,10 @@ class SpectrumClustering(Clusterer):
     def _predict(self, paths: Any) -> Ints:
         known = self.spectra_
         if not isinstance(paths, BandSpectra):
-            series = collect_channels(paths, known.channels)
-            paths = describe(series, known.edges, known.burstiness.shape[2])
-        if len(paths.channels) != len(known.channels):
-            raise ValueError(
-                f"The model was fitted to {len(known.channels)} channels, and these paths have "
-                f"{len(paths.channels)}. Pass (paths, channels, time); wrap one path in a list."
-            )
+            paths = describe(collect(paths, channels=True), known.edges, known.burstiness.shape[2])
+        paths = reordered(
+            paths, match_names(paths.channels, known.channels, "channels", strict=True)
+        )
         if not np.array_equal(paths.edges, known.edges):
             raise ValueError("These spectra have other bands than the model. Pass the paths.")
         points = fill(weigh(paths, self.loudness, self.waveform), self._points)
@@ -132,7 +131,7 @@ class SpectrumClustering(Clusterer):
         repeated = pd.DataFrame(points.round(7)).duplicated().to_numpy()
         distinct, size = np.flatnonzero(~repeated), max(_IN_GRAPH, fewest)
         if len(distinct) > size:
-            return np.sort(np.random.default_rng(self.random_state).choice(distinct, size, False))
+            return np.sort(_checks.generator(self.random_state).choice(distinct, size, False))
         return np.append(distinct, np.flatnonzero(repeated)[: max(0, fewest - len(distinct))])
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..._series import describe
+from ..._checks import describe
 from ._cells import is_date, is_number, number
 from ._files import check_cells, warn
 from ._layout import Table

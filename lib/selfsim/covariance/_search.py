@@ -8,8 +8,8 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.special import chdtri
 
-from ..._checks import Floats
-from ._model import Fit, Paths, Products, fit
+from .._checks import Floats
+from ._mixture import Fit, Paths, Products, fit
 
 _ORDERS = (0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24)
 _BLOCKS = (1, 2, 3, 4, 6, 8)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._checks import Floats, Ints
-from ..._compiled import compiled
+from .._checks import Floats, Ints
+from .._compiled import compiled
 
 _FEWEST = 100
 _PRIOR = 0.02  # values of white noise added to every block, so that no matrix is singular
