@@ -40,6 +40,17 @@ def term(first, second, measure):
     return np.linalg.norm(gap) + with_mean * np.linalg.norm(first[0] - second[0])
 
 
+def stand_in(m, offset, n, measure):
+    """The offset whose term is taken: the middle of its bin, or of the last whole bin."""
+    if measure.offsets == "all":
+        return offset
+    start, middle = 0, 0
+    while start <= offset + m - 2:
+        end = start + max(1, int(min(start / 8, start**2 / 400)))
+        start, middle = end, (start + end - 1) // 2 if end <= n else middle
+    return middle - m + 2
+
+
 def dissimilarity(x, y, measure, exact=False):
     n = min(len(x), len(y))
     if exact:
@@ -49,7 +60,13 @@ def dissimilarity(x, y, measure, exact=False):
         sum(
             weight(m, measure)
             * weight(offset, measure)
-            * term(*(moments(p[i : i + size], m, offset, measure) for p in (x, y)), measure)
+            * term(
+                *(
+                    moments(p[i : i + size], m, stand_in(m, offset, size, measure), measure)
+                    for p in (x, y)
+                ),
+                measure,
+            )
             for m in range(1, max(1, math.floor(math.log(size))) + 1)
             for offset in range(1, size - m + 2)
         )

@@ -35,7 +35,12 @@ from .scaling import (
 from .studies import misclassification_rate
 
 if TYPE_CHECKING:
-    from .covariance import CovarianceClustering, LikelihoodClustering, choose_n_clusters
+    from .covariance import (
+        CovarianceClustering,
+        LikelihoodClustering,
+        OnlineClustering,
+        choose_n_clusters,
+    )
     from .spectrum import SpectrumClustering, band_spectra
 
 __all__ = [
@@ -43,6 +48,7 @@ __all__ = [
     "InputWarning",
     "LikelihoodClustering",
     "Measure",
+    "OnlineClustering",
     "Process",
     "ResultWarning",
     "SpectrumClustering",

@@ -85,6 +85,38 @@ def test_threads_and_blocks_change_nothing(window, rng, monkeypatch):
     assert_allclose(ss.pairwise_dissimilarity(paths, measure), alone, rtol=1e-13)
 
 
+@every_measure
+@pytest.mark.parametrize(("power", "window"), [(0.01, None), (1, None), (1, 57)])
+def test_geometric_offsets_agree_with_their_formula(measure, power, window, rng):
+    measure = dataclasses.replace(measure, weight_power=power, window=window, offsets="geometric")
+    x, y = rng.normal(0.3, [[1], [2]], (2, 58))
+    expected = literal.dissimilarity(x, y, measure)
+    assert_allclose(ss.dissimilarity(x, y, measure), expected, rtol=1e-9)
+    exact = ss.dissimilarity(x, y, dataclasses.replace(measure, offsets="all"))
+    assert abs(expected / exact - 1) > 1e-7  # the bins do come into play
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS)
+def test_geometric_offsets_on_spans_of_every_kind(transform, rng):
+    frame = pd.DataFrame(rng.normal(size=(70, 11)))
+    for column in frame:
+        frame.iloc[: rng.choice([0, 2, 15, 30]), column] = np.nan
+        frame.iloc[rng.choice([36, 50, 70]) :, column] = np.nan
+    measure = ss.Measure(transform=transform, offsets="geometric")
+    d = ss.pairwise_dissimilarity(frame, measure)
+    for i, j in itertools.combinations(frame, 2):
+        expected = ss.dissimilarity(*frame[[i, j]].dropna().to_numpy().T, measure)
+        assert_allclose([d[i, j], d[j, i]], expected, rtol=1e-9)
+
+
+@every_measure
+def test_geometric_offsets_keep_a_constant_stretch_and_a_large_mean(measure, rng):
+    x, y = rng.choice([0.1, 0.7], (2, 24)) + (0 if measure.moments == "raw" else 1e6)
+    x[-7:] = x[-1]
+    found = ss.dissimilarity(x, y, dataclasses.replace(measure, offsets="geometric"))
+    assert_allclose(found, literal.dissimilarity(x, y, measure, exact=True), 1e-7, 1e-9)
+
+
 @pytest.mark.parametrize(("key", "transform"), [("identity", "identity"), ("log_abs", "log-abs")])
 def test_agrees_with_the_authors_code(authors, key, transform):
     case = authors["covariance"]

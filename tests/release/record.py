@@ -6,6 +6,7 @@ of requirements-coursework.txt:
     PYTHONPATH=<its checkout>/lib python tests/release/record.py tests/release/<its commit>
 """
 
+import copy
 import dataclasses
 import importlib
 import inspect
@@ -116,6 +117,7 @@ def stored_objects(table, channels):
         "likelihood_blocks": ss.LikelihoodClustering(2).fit(changing()),
         "spectrum": ss.SpectrumClustering(2).fit(recordings(0)),
         "unfitted": ss.CovarianceClustering(3, measure=ss.Measure(window=9), algorithm="online"),
+        "stream": ss.OnlineClustering(2).partial_fit(table[:150]),
         "measure": measure,
         "process": ss.Process(partial(processes.fgn_autocovariance, 0.7), mean=1.0),
         "band_spectra": ss.band_spectra(recordings(1)[:3]),
@@ -141,6 +143,7 @@ def questions():
         "covariance, later dates": ("covariance", lambda m: m.predict(table[80:])),
         "covariance, new rows": ("covariance", lambda m: m.predict(fresh)),
         "covariance, rows": ("covariance_rows", lambda m: m.predict(fresh)),
+        "stream": ("stream", lambda m: copy.deepcopy(m).partial_fit(table[150:]).dissimilarities_),
         "spectrum": ("spectrum", lambda m: m.predict(recordings(2)[::-1])),
         "features": ("band_spectra", lambda s: s.features()),
         "hurst intervals": ("hurst", lambda e: e.confidence_intervals()),

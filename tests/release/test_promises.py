@@ -143,7 +143,9 @@ def test_a_pickle_of_a_later_format_is_refused(monkeypatch):
         pickle.loads(data)
 
 
-@pytest.mark.parametrize("estimator", [ss.CovarianceClustering, ss.LikelihoodClustering])
+@pytest.mark.parametrize(
+    "estimator", [ss.CovarianceClustering, ss.LikelihoodClustering, ss.OnlineClustering]
+)
 def test_the_examples_of_classes_that_are_imported_on_first_use(estimator):
     [examples] = doctest.DocTestFinder(recurse=False).find(
         estimator, globs={estimator.__name__: estimator}

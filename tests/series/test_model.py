@@ -16,7 +16,12 @@ from selfsim import plots
 
 plt.switch_backend("agg")
 pytestmark = pytest.mark.filterwarnings("ignore::selfsim.ResultWarning")
-ESTIMATORS = [ss.CovarianceClustering, ss.LikelihoodClustering, ss.SpectrumClustering]
+ESTIMATORS = [
+    ss.CovarianceClustering,
+    ss.LikelihoodClustering,
+    ss.SpectrumClustering,
+    ss.OnlineClustering,
+]
 DATES = {
     "periods": lambda days: days.to_period("D"),
     "dates": lambda days: pd.Index(days.date),
@@ -95,7 +100,8 @@ FUNCTIONS = {
     "autocovariances": lambda t: drawn(plots.autocovariances(t, groups(t))),
     "cluster_spectra": lambda t: drawn(plots.cluster_spectra(t, groups(t))),
     "log_scale_diagram": lambda t: drawn(plots.log_scale_diagram(t, **INCREMENTS)),
-} | {estimator.__name__: partition(estimator) for estimator in ESTIMATORS}
+    "OnlineClustering": square(lambda t: ss.OnlineClustering(2).fit(t).dissimilarities_),
+} | {estimator.__name__: partition(estimator) for estimator in ESTIMATORS[:3]}
 
 
 def outcome(name, table):

@@ -102,7 +102,9 @@ def positions(n: int) -> Axis:
 def read_axis(index: pd.Index) -> Axis:
     """Take an index for time. One that cannot be time only numbers the rows."""
     numbered = Axis(np.arange(float(len(index))), "rows", index)
-    axis = _as_time(index) if len(index) else numbered
+    if not len(index):
+        return numbered
+    axis = _as_time(index)
     if axis and (np.diff(axis.times) > 0).all():
         return axis
     if axis and (axis.kind == "dates" or isinstance(index, pd.TimedeltaIndex)):
@@ -136,9 +138,11 @@ def _as_time(index: pd.Index) -> Axis | None:
         first, last_day = index.asfreq("us", "start").asi8 / 1e6, index.asfreq("D").asi8 * DAY
         return Axis(np.where(index.isna(), np.nan, np.maximum(first, last_day)), "dates", index)
     if spelling == "string" and _ISO_DATE.match(str(index[0])):
-        days = index.str.replace(_LOCAL_MIDNIGHT, "", regex=True)
+        midnights = len(index) > 1 and index.str.contains(_LOCAL_MIDNIGHT, na=False).all()
         try:
-            dates = pd.to_datetime(days, format="ISO8601", utc=True)
+            dates = pd.to_datetime(
+                index.str[:10] if midnights else index, format="ISO8601", utc=True
+            )
         except ValueError:
             return None
     elif spelling == "date":
@@ -147,6 +151,6 @@ def _as_time(index: pd.Index) -> Axis | None:
         dates = index if isinstance(index, pd.DatetimeIndex) else pd.to_datetime(index, utc=True)
     else:
         return None
-    if dates.is_normalized:  # midnights are days, in any zone
+    if len(dates) > 1 and dates.is_normalized:  # midnights are days, in any zone
         dates = dates.tz_localize(None)
     return Axis(np.where(dates.isna(), np.nan, dates.as_unit("us").asi8 / 1e6), "dates", index)

@@ -12,11 +12,13 @@ from ._process import Process, process_dissimilarity
 if TYPE_CHECKING:
     from ._estimator import CovarianceClustering, choose_n_clusters
     from ._likelihood import LikelihoodClustering
+    from ._online import OnlineClustering
 
 __all__ = [
     "CovarianceClustering",
     "LikelihoodClustering",
     "Measure",
+    "OnlineClustering",
     "Process",
     "choose_n_clusters",
     "cluster_offline",
@@ -33,5 +35,5 @@ def __getattr__(name: str) -> object:
     """Import the estimators on first use: scikit-learn would double every worker's start-up."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = "._likelihood" if name == "LikelihoodClustering" else "._estimator"
-    return getattr(import_module(module, __name__), name)
+    modules = {"LikelihoodClustering": "._likelihood", "OnlineClustering": "._online"}
+    return getattr(import_module(modules.get(name, "._estimator"), __name__), name)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._progress import progress
 from .._series import _doubts, _flaws
 from .._series._build import collect
 from .._series._collection import Collection
-from . import _kernels
+from . import _geometric, _kernels
 from ._measure import DEFAULT, Measure, check_measure, largest_dimension, weights
 
 # Work is counted in features compared; 1e8 of them take about 30 ms.
@@ -31,7 +31,7 @@ def dissimilarity(x: Any, y: Any, measure: Measure = DEFAULT) -> float:
         \left( |\mu_x - \mu_y| + \|\nu_x - \nu_y\|_F \right)
 
     Here :math:`\mu` and :math:`\nu` are the mean and the covariance matrix of the path's runs of
-    `m` consecutive values, from the `l`-th on. No term of the sum is dropped.
+    `m` consecutive values, from the `l`-th on. By default no term of the sum is dropped.
 
     Parameters
     ----------
@@ -44,7 +44,7 @@ def dissimilarity(x: Any, y: Any, measure: Measure = DEFAULT) -> float:
     Returns
     -------
     float
-        It costs O(n log² n) operations.
+        It costs O(n log² n) operations, or O(n log n) with geometric offsets.
 
     Examples
     --------
@@ -69,7 +69,8 @@ def pairwise_dissimilarity(paths: Any, measure: Measure = DEFAULT) -> Floats:
     -------
     ndarray of shape (N, N)
         It costs O(N² n log² n) operations, and memory for a few copies of the paths and of
-        the result. A window of w values multiplies the work by about w.
+        the result. A window of w values multiplies the work by about w. Geometric offsets, with
+        no window, cost O(N n log n + N² log³ n).
 
     Examples
     --------
@@ -124,28 +125,53 @@ def shared_spans(series: Collection) -> Iterator[tuple[Ints, np.ndarray, Floats]
 
 def matrix(series: Collection, measure: Measure, first_new: int | None = None) -> Floats:
     """Compare every two series; or else each of those from `first_new` on with each before."""
-    result = np.zeros((len(series), len(series)))
-    window = measure.window or series.lengths.mean()
-    entries = math.comb(largest_dimension(window) + 1, 2)
-    work = len(series) ** 2 / 2 * (series.lengths.mean() - window + 1) * window * entries
-    with ExitStack() as stack:
-        each: Callable = map
-        advance: Callable = float  # a small job has no bar to move
-        if work > _SMALL_JOB:
-            pool = ThreadPoolExecutor(_limits.threads())
-            stack.callback(pool.shutdown, cancel_futures=True)
-            total = (len(series) - first_new) * first_new if first_new else len(series) ** 2 / 2
-            each, advance = pool.map, stack.enter_context(progress(total, "pairs")).update
+    result, is_new = (
+        np.zeros((len(series), len(series))),
+        np.arange(len(series)) >= (first_new or 0),
+    )
+    wanted = is_new != is_new[:, None] if first_new else np.ones(result.shape, bool)
+    with workers(np.count_nonzero(wanted) / 2, series.lengths.mean(), measure) as (each, advance):
+        if measure.offsets == "geometric" and not measure.window:
+            levels = np.add.reduceat(series.values, series.edges[:-1]) / series.lengths
+
+            def sums_at(i: int, places: Ints, dimensions: int) -> Floats:
+                return _geometric.sums_of(series[i], levels[i], places, dimensions)
+
+            spans = series.start, series.stop
+            _geometric.compare(sums_at, levels, *spans, wanted, measure, result, each, advance)
+            return result + result.T
         for members, pairs, paths in shared_spans(series):
-            rows = members[: len(pairs)]
-            if first_new:
-                pairs &= (rows[:, None] < first_new) != (members < first_new)
-            found, n_pairs = np.zeros(pairs.shape), np.count_nonzero(pairs)
-            for features, w, share in blocks(paths, measure, each) if n_pairs else ():
-                add_distances(features, w, measure, pairs, found, each)
-                advance(share * n_pairs)
-            result[np.ix_(rows, members)] += found
+            place = np.ix_(members[: len(pairs)], members)
+            pairs = pairs & wanted[place] if first_new else pairs
+            result[place] += compare(paths, pairs, measure, each, advance)
     return result + result.T
+
+
+@contextmanager
+def workers(n_pairs: float, n: float, measure: Measure) -> Iterator[tuple[Callable, Callable]]:
+    """Yield a `map`, and a function that moves the progress bar. A small job needs no threads."""
+    window = measure.window or n
+    steps = (n - window + 1) * (window if measure.offsets == "all" else min(window, 100))
+    if n_pairs * steps * math.comb(largest_dimension(window) + 1, 2) < _SMALL_JOB:
+        yield map, float
+        return
+    pool = ThreadPoolExecutor(_limits.threads())
+    try:
+        with progress(n_pairs, "pairs") as bar:
+            yield pool.map, bar.update
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def compare(
+    paths: Floats, pairs: np.ndarray, measure: Measure, each: Callable, advance: Callable
+) -> Floats:
+    """Compare some pairs of paths of one length, a block of steps at a time."""
+    found, n_pairs = np.zeros(pairs.shape), np.count_nonzero(pairs)
+    for features, w, share in blocks(paths, measure, each) if n_pairs else ():
+        add_distances(features, w, measure, pairs, found, each)
+        advance(share * n_pairs)
+    return found
 
 
 def blocks(
@@ -161,10 +187,14 @@ def blocks(
     w, sums = weights(window, measure.weight_power), np.zeros((n_paths, dimensions, dimensions + 1))
     kind, centred = _kernels.TRANSFORMS.index(measure.transform), measure.moments != "raw"
 
+    binned = None
+    if measure.offsets == "geometric":
+        binned = _geometric.offset_weights(window, dimensions, measure.weight_power)
+
     def fill(part: slice) -> None:
         _kernels.moments(paths[part], sums[part], features[part], ends, counts, centred, n_means)
         if kind != _kernels.IDENTITY:
-            _kernels.transform(features[part], n_means, dimensions, kind)
+            _kernels.transform_all(features[part], n_means, dimensions, kind)
 
     for first in range(0, n_steps, size):
         begins, done = np.divmod(np.arange(first, min(first + size, n_steps)), window)
@@ -174,16 +204,21 @@ def blocks(
         # The offset l - 1 of each dimension. Runs that would start before the window are no term.
         offsets = window - counts - np.arange(dimensions)[:, None]
         products = w[:dimensions, None] * w[offsets] * (offsets >= 0)
+        if binned is not None:
+            products = binned[:, window - counts]
+            kept = np.flatnonzero(products[0])
+            features, products = features.take(kept, axis=2), products.take(kept, axis=1)
         yield features, products / n_windows, len(ends) / n_steps
 
 
 def add_distances(
     features: Floats, w: Floats, measure: Measure, pairs: np.ndarray, out: Floats, each: Callable
 ) -> None:
-    n_means, whole = len(w) * (measure.moments == "mean+central"), measure.transform != "log-abs"
+    n_means = len(w) * (measure.moments == "mean+central")
+    kind = _kernels.TRANSFORMS.index(measure.transform)
 
     def add(part: slice) -> None:
-        _kernels.distances(features, w, n_means, whole, pairs[part], part.start, out[part])
+        _kernels.distances(features, w, n_means, kind, pairs[part], part.start, out[part])
 
     list(each(add, _parts(len(pairs), each)))
 

@@ -116,15 +116,9 @@ class CovarianceClustering(Clusterer):
                 "This model was saved by a release that did not keep the fitted paths, which "
                 "predict needs. Fit it again on the same paths."
             )
-        new, (values, start, stop), axis = collect(paths), self._paths, Axis(*self._axis)
-        short = new.lengths < (self.measure.window or 1)
-        _flaws.refuse(new, _flaws.where(short, "is shorter than the window"))
-        check_values(new, self.measure)
+        (values, start, stop), axis = self._paths, Axis(*self._axis)
         known = Collection(values, start, stop, [axis] * len(start), range(len(start)))
-        labels = np.empty(len(new), np.intp)
-        for group in line_up(new, axis):
-            labels[group.paths] = self.labels_[_nearest(group, known, self.measure)]
-        return labels
+        return self.labels_[nearest_paths(paths, known, self.measure)]
 
     def _migrate(self) -> None:
         super()._migrate()
@@ -133,8 +127,19 @@ class CovarianceClustering(Clusterer):
             self._paths, self._axis = (values, start, stop), stored_axis(dates, stop.max())
 
 
+def nearest_paths(paths: Any, known: Collection, measure: Measure) -> Ints:
+    """Return the number of the known path that is nearest to each new one."""
+    new = collect(paths)
+    short = new.lengths < (measure.window or 1)
+    _flaws.refuse(new, _flaws.where(short, "is shorter than the window"))
+    check_values(new, measure)
+    nearest = np.empty(len(new), np.intp)
+    for group in line_up(new, known.axes[0]):
+        nearest[group.paths] = _nearest(group, known, measure)
+    return nearest
+
+
 def _nearest(group: Group, known: Collection, measure: Measure) -> Ints:
-    """Return the number of the known path that is nearest to each of the group."""
     new, needed = group.values, max(measure.window or 1, _flaws.SHARED)
     candidates, start = np.arange(len(known)), np.zeros(len(known), np.intp)
     stop, rows = np.minimum(known.lengths, new.shape[1]), np.arange(new.shape[1])

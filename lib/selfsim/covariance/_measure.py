@@ -32,21 +32,28 @@ class Measure(Stored):
         Dimensions and offsets have the weights ``(j (j + 1)) ** -weight_power``.
     window : int, optional
         Average the dissimilarity over all sliding windows of this many values, L (26).
+    offsets : {"all", "geometric"}
+        ``"all"`` is the exact sum. ``"geometric"`` lets one offset stand for each of O(log n) bins,
+        so that a pair costs O(log³ n) once its paths have been summed. It is exact up to 20
+        values, and as a rule within 1% from 1,000 on. It is less close under ``"log-star"`` and
+        ``"log-abs"``, which blow up a covariance near 0, and for a `weight_power` under 1.
 
     Examples
     --------
     >>> Measure("central", "log-corr")
-    Measure(moments='central', transform='log-corr', weight_power=1, window=None)
+    Measure(moments='central', transform='log-corr', weight_power=1, window=None, offsets='all')
     """
 
     moments: str = "mean+central"
     transform: str = "identity"
     weight_power: float = 1
     window: int | None = None
+    offsets: str = "all"
 
     def __post_init__(self) -> None:
         _checks.choice("moments", self.moments, MOMENTS)
         _checks.choice("transform", self.transform, TRANSFORMS)
+        _checks.choice("offsets", self.offsets, ("all", "geometric"))
         _checks.between("weight_power", self.weight_power, 0, math.inf)
         if self.window is not None:
             _checks.integer("window", self.window)

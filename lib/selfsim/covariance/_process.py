@@ -97,7 +97,7 @@ def _first_column(process: Process, size: int, measure: Measure) -> Floats:
     # Each lag makes a matrix of two dimensions, which is transformed as a path's are.
     features = np.array([[np.full(size, v[0]), np.full(size, v[0]), v]])
     if (kind := TRANSFORMS.index(measure.transform)) != IDENTITY:
-        transform(features, 0, 2, kind)
+        transform(features[0], 0, 2, size, kind)
     return np.append(features[0, 0, 0], features[0, 2, 1:])
 
 
