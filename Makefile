@@ -66,7 +66,7 @@ coursework: $(READY)
 	$(BIN)/python tools/chapters.py _build/coursework --coursework
 
 bench: .venv/.bench
-	for script in speed release scale accuracy_clustering accuracy_counting recordings reading exponents; do \
+	for script in speed release geometric scale accuracy_clustering accuracy_counting recordings reading exponents; do \
 		$(BIN)/python tests/benchmarks/$$script.py && echo || exit; \
 	done
 	$(MAKE) bench-marking

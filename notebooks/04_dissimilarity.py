@@ -22,6 +22,7 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -1098,6 +1099,72 @@ assert np.ptp(table["value"]) < 1e-10
 # its pairs. It also guards against rounding, which {ref}`the last exercise <ex-running-rounding>` shows to be
 # needed.
 #
+# (sec-geometric-offsets)=
+# ### Geometric offsets
+#
+# The exact sum still visits all $n$ offsets for every pair of paths. But offsets 500 and 501 share all but one
+# of their runs, so their gaps are nearly equal, and both have tiny weights. Let us put the offsets into bins
+# that grow by a factor of $9/8$. We compute the gap only in the middle of each bin, and give it the whole bin's
+# weight. That leaves a number of offsets of order $\ln n$.
+
+# %%
+EDGES = np.unique(np.ceil(1.125 ** np.arange(200))).astype(int)
+
+
+def binned(x: np.ndarray, y: np.ndarray) -> float:
+    n, total = len(x), 0.0
+    for m in range(1, int(np.log(n)) + 1):
+        for low, high in pairwise(np.unique(EDGES.clip(max=n - m + 2))):
+            whole_weight = weight(m) * weight(np.arange(low, high)).sum()
+            total += whole_weight * gap(x, y, m, (low + high - 1) // 2)
+    return total
+
+
+# %% [markdown]
+# In the library this is `Measure(offsets="geometric")`. Its bins are a little narrower at the start, and it adds
+# the last, unfinished bin to the one before.
+
+# %%
+GEOMETRIC = ss.Measure(offsets="geometric")
+print(f"exact:   {ss.dissimilarity(x, y):.4f}")
+print(f"binned:  {binned(x, y):.4f}")
+print(f"library: {ss.dissimilarity(x, y, GEOMETRIC):.4f}")
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: both are within 1% here, and the library is for 99 pairs in 100 of heavy-tailed paths"}
+near = [binned(x, y), ss.dissimilarity(x, y, GEOMETRIC)]
+np.testing.assert_allclose(near, ss.dissimilarity(x, y), rtol=0.01)
+heavy, upper = rng.standard_t(3, (200, 1000)), np.triu_indices(200, 1)
+exact, fast = (
+    ss.pairwise_dissimilarity(heavy, m)[upper] for m in (ss.Measure(), GEOMETRIC)
+)
+assert 0 < np.quantile(abs(fast / exact - 1), 0.99) < 0.01
+
+# %% [markdown]
+# Each moment at an offset is a difference of two running sums. So once the paths have been summed, a pair costs
+# about $\ln n$ offsets times $\ln^2 n$ entries, however long the paths are. [Chapter 6](#sec-online-stream) uses
+# this to follow a stream. The result is an approximation of $\hat d$, but it is just as good an estimate of $d$.
+#
+# :::{prf:proposition} Geometric offsets are consistent
+# :label: prop-geometric-consistent
+# Take bins of offsets that do not depend on $n$. In $\hat d$, replace each offset by the middle one of its bin, or
+# by an earlier one if the path ends inside the bin. Then {prf:ref}`lem-dissimilarity-consistent` still holds,
+# under the same conditions.
+# :::
+#
+# :::{prf:proof}
+# Write $l'$ for the offset that replaces $l$. We go through the three steps of the lemma.
+#
+# 1. Fix $m$ and $l$. Once the path is longer than the bin, $l'$ no longer changes, so $\hat g_{m,l'} \to g_{m,l'}$.
+#    By stationarity, $g_{m,l'} = g_{m,l}$.
+# 2. At least half of a bin lies at or after its middle. So if there are $c$ runs from offset $l$ on, there are at
+#    least $c / 2$ from $l'$ on. The ceiling came from a mean square of at most $K n / c$. It therefore at most
+#    doubles: $\hat g_{m,l'} \le 2 C\, m\, l$.
+# 3. The weights are the same as before, so the sum splits into a head and a tail in the same way.
+# :::
+#
+# The promises for [the usual weights](#sec-usual-weights) under a power rate carry over too, since
+# {prf:ref}`prop-dissimilarity-power-rate` needs only that bound on the number of runs.
+#
 # ## What we found
 #
 # - The dissimilarity compares the means and covariance matrices of runs of every size. It is blind to
@@ -1109,7 +1176,8 @@ assert np.ptp(table["value"]) < 1e-10
 #   $n^{-1/2}$ with short memory, and like $n^{H-1}$ with long memory.
 # - The sum is finite for every fGn. For the rotation it is infinite under the usual weights.
 # - The triangle inequality holds for paths of one length, and can fail for others.
-# - Running sums and nested matrices give the exact value in time of order $n \ln^2 n$.
+# - Running sums and nested matrices give the exact value in time of order $n \ln^2 n$. Geometric offsets
+#   come within about 1% of it, for a cost of order $\ln^3 n$ a pair.
 #
 # Next we use it to [cluster paths](05_offline.py).
 #

@@ -18,6 +18,7 @@
 # order of arrival.
 
 # %% tags=["hide-cell"]
+import warnings
 from collections.abc import Callable
 from itertools import combinations
 from math import comb
@@ -27,9 +28,12 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+from scipy.sparse.csgraph import connected_components
 
 import selfsim as ss
-from selfsim import plots, studies
+from selfsim import data, plots, studies
 from selfsim_book import check, explore, quiz
 
 RUNS = 50
@@ -462,7 +466,7 @@ assert min(bounded[:, -1].mean(), control.mean()) > NEAR_ONE
 
 # %% [markdown]
 # The example is contrived, and the Gaussian control shows that light tails are no trouble here. But the returns of
-# stocks have heavy tails. The library applies no bound, so if your newcomers may be wild, apply it yourself.
+# stocks have heavy tails. `cluster_online` applies no bound, so if your newcomers may be wild, apply it yourself.
 
 # %%
 labels = ss.cluster_online(d / (1 + d), 3)
@@ -689,7 +693,7 @@ assert (number == 5 * (6 + waves)).all()
 #
 # Running Algorithm 1 for every $j$ sounds costly. But all those runs read one matrix, so Algorithm 2 needs no more
 # dissimilarities than Algorithm 1. The library also shares work among the runs, and votes in $O(\kappa N^2)$
-# operations. It computes the matrix afresh at each step, and that is where the time goes.
+# operations. So nearly all the time goes into the matrix.
 
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Milliseconds for $N$ paths of 250 values, on the machine that built this page. Beside the matrix, the library's vote is almost free.", "name": "tab-online-times"}}
@@ -733,10 +737,125 @@ pd.DataFrame(counts).T.rename_axis("N")
 # the count for one dissimilarity, which [lacks a logarithm](#sec-dissimilarity-cost).
 #
 # The first paper also carries over, from Khaleghi et al. (2016), a cost of $O(N^2 + N \log^3 n)$ for
-# *updating* the dissimilarities when a value arrives. That allows about $\log^3 n$ operations for
+# *updating* the dissimilarities when a value arrives, and gives no method. That allows about $\log^3 n$ operations for
 # each pair affected. But every term of $\hat d$ is an average up to the end of the path, so a new
-# value changes them all. So updating term by term costs at least $n$ a pair, and we know no exact way
-# to reach the printed bound.
+# value changes them all. Updating term by term costs at least $n$ a pair, and we know no exact way
+# to do better. The next section reaches $\log^3 n$ a pair with an approximation, which as a rule is within 1%.
+
+# %% [markdown]
+# (sec-online-stream)=
+# ## Following a stream
+#
+# So far we have computed the whole matrix afresh at every step, so that each step costs more than the last.
+# With [geometric offsets](#sec-geometric-offsets) we need not. Keep each path's running sums of its values and of
+# its lagged products. A new value adds one row to them, and any moment that we need is a difference of two
+# rows. So an update costs of order $\ln^3 n$ operations for each pair that has grown.
+#
+# `OnlineClustering` does this, and runs Algorithm 2 on the bounded dissimilarity. Its method `partial_fit` takes
+# whatever is new. We give it the daily returns of sixteen currencies against the euro, one month at a time. Six of
+# them were not quoted at first, and two stop before the end. The measure compares the logarithms of the variances,
+# and the autocorrelations; [the next chapter](07_log_transforms.py) says why.
+
+# %%
+CURRENCIES = "USD JPY GBP CHF DKK SEK NOK CZK PLN ZAR TRY HRK RON RUB BRL ILS".split()  # noqa: SIM905
+returns = ss.to_returns(data.exchange_rates()[CURRENCIES])
+measure = ss.Measure("central", "log-corr", offsets="geometric")
+
+# %%
+stream, history = ss.OnlineClustering(3, measure=measure), {}
+for month, rows in returns.groupby(returns.index.to_period("M")):
+    history[month] = stream.partial_fit(rows).named_labels_
+history = pd.DataFrame(history)
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "A row for each of sixteen currencies, from the calmest to the wildest, coloured by its cluster in each month from 1999 to 2025. The dollar, the yen and the rand share one colour almost throughout. The Danish krone never has that colour. The rows between them change colour several times."}, "figure": {"caption": "Each currency's cluster after each month, with the calmest currency at the top. A row is blank where the currency is not quoted. The krone (DKK) never joins the dollar, and the rows just below it change sides.", "name": "fig-currency-stream"}}
+quoted = returns.notna().groupby(returns.index.to_period("M")).any().T
+calm_first = returns.std().sort_values().index
+shown = history.where(quoted & (history >= 0)).loc[calm_first]
+fig, ax = plt.subplots(figsize=(7, 4.4))
+colours = ListedColormap(plots.COLOURS[:3])
+ax.pcolormesh(1999 + np.arange(325) / 12, np.arange(17) - 0.5, shown, cmap=colours)
+ax.hlines(np.arange(15) + 0.5, 1999, 2026, color="white", linewidth=1.5)
+ax.set_yticks(range(16), calm_first)
+ax.set(xlabel="year", ylim=(15.5, -0.5))
+patches = [Patch(color=plots.COLOURS[k], label=f"cluster {k}") for k in range(3)]
+fig.legend(handles=patches, ncols=3, loc="outside upper center")
+plt.show()
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the stream ends with the batch's matrix; the krone stays apart, three floaters stay together, and others move"}
+batch = ss.pairwise_dissimilarity(returns, measure)
+np.testing.assert_allclose(stream.dissimilarities_, batch, rtol=1e-8)
+assert stream.n_clusters_ == 2
+assert (~quoted.iloc[:, 0]).sum() == 6 and (~quoted.iloc[:, -1]).sum() == 2
+with_dollar = (history == history.loc["USD"]).mean(axis=1)
+assert with_dollar["DKK"] == 0 and with_dollar[["JPY", "ZAR"]].min() > 0.95
+assert ((history.diff(axis=1) != 0).sum(axis=1)[["CZK", "SEK", "NOK"]] > 4).all()
+
+# %% [markdown]
+# The Danish krone is pegged to the euro, and is never in the dollar's cluster. The dollar, the yen and the rand
+# float freely, and stay together. The currencies between these ends change cluster several times. Consistency
+# promises nothing else, since it assumes stationary processes in a few exact groups. Real volatilities drift, and
+# lie along a continuum.
+#
+# A cluster keeps its number from one call to the next for as long as it lasts. When one splits, only one part
+# can keep it: so the krone changes colour in 2015, on parting from the Croatian kuna (HRK). Algorithm 2 may also leave
+# a cluster empty, as it does in the last months.
+#
+# (sec-online-number)=
+# ### When the number of groups is unknown
+#
+# Algorithm 2 must be told $\kappa$, and the papers leave open how to find it. [Chapter 13](13_unknown_number.py)
+# proves that it is enough to join the paths that are closer than $c / \ln n$. But that rule needs very long paths,
+# and a lucky choice of the constant $c$.
+#
+# With `n_clusters=None`, the stream measures the noise instead. The four quarters of a path come from one process, so
+# the dissimilarities among them are pure chance. If the memory is short, whole paths have half that noise. Dividing
+# each dissimilarity by it gives a ratio that stays near 1 within a group, and grows like $\sqrt n$ between groups. We
+# count the clusters of average linkage that are over three times the noise apart; from about 8,000 values on, the
+# factor is $\frac13 \ln n$. We have no proof for this rule, so we measure it.
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the study is run"}
+SEEN = [250, 1000, 4000, 16_000]
+STREAMS = {
+    "five AR(1) groups": (
+        5,
+        lambda r: studies.draw("ar1", SEEN[-1], per_group=4, rng=r)[0],
+    ),
+    "one AR(1) group": (1, lambda r: ss.ar1(0.5, SEEN[-1], n_paths=20, rng=r)),
+    "one group of fGn, H = 0.9": (
+        1,
+        lambda r: ss.fgn(0.9, SEEN[-1], n_paths=20, rng=r),
+    ),
+}
+
+
+def counts_right(rng: np.random.Generator) -> dict:
+    right = {}
+    for name, (k, draw) in STREAMS.items():
+        model, ours, fixed = ss.OnlineClustering(None), [], []
+        for n, new in zip(SEEN, np.split(draw(rng), SEEN[:-1], axis=1), strict=True):
+            ours.append(model.partial_fit(new).n_clusters_ == k)
+            close = model.dissimilarities_ < 1 / np.log(n)
+            fixed.append(connected_components(close)[0] == k)
+        right[name, "by the noise"], right[name, "c = 1"] = ours, fixed
+    return right
+
+
+with warnings.catch_warnings(action="ignore"):  # fGn at 0.9 can pass for a price
+    found = studies.monte_carlo(counts_right, 2 * RUNS, rng=rng, n_jobs=1)
+
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The share of 100 streams of twenty paths in which each rule has the right number of groups, by the length $n$ so far. No standard error exceeds 0.05.", "name": "tab-online-number"}}
+shares = pd.DataFrame({key: runs.mean(axis=0) for key, runs in found.items()}, SEEN).T
+shares.rename_axis(columns="n")
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: measuring the noise wins at 4,000 values and ends near 1, but fails under very long memory"}
+assert shares.loc["five AR(1) groups", 4000].diff().iloc[-1] < -4 * 0.05 * np.sqrt(2)
+assert shares.xs("by the noise", level=1)[16_000].iloc[:2].min() > 0.95 - 4 * 0.022
+assert shares.loc["one group of fGn, H = 0.9"].to_numpy().max() < 0.25
+
+# %% [markdown]
+# On five groups, measuring the noise finds the number with far shorter paths than the fixed threshold needs, and it has no
+# constant to choose in the data's units. Both rules fail when the memory is very long. The noise then falls much more
+# slowly than $n^{-1/2}$, so the quarters understate it, and one group is counted as several.
 
 # %% [markdown]
 # ## What we found
@@ -748,7 +867,8 @@ pd.DataFrame(counts).T.rename_axis("N")
 #   $\hat d / (1 + \hat d)$ repairs it.
 # - The first few paths carry the vote. Sorted groups can ruin a clustering that interleaved groups get
 #   right.
-# - With the matrix stored, Algorithm 2 needs no more dissimilarities than Algorithm 1.
+# - With the matrix stored, Algorithm 2 needs no more dissimilarities than Algorithm 1. With running sums and geometric
+#   offsets, an update costs of order $\ln^3 n$ a pair.
 #
 # So far we have compared covariances as they are. Next we [take their logarithms](07_log_transforms.py).
 #

@@ -934,7 +934,7 @@ def join_close(d: np.ndarray, n: int, c: float = 1.0) -> np.ndarray:
 # ### How long must we wait?
 #
 # We let twenty AR(1) paths grow, in five groups. A run counts as right only if it finds the number,
-# and every path's group.
+# and every path's group. [Geometric offsets](#sec-geometric-offsets) make these long paths quick to compare.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the race is run"}
 LENGTHS = [60, 250, 1000, 4000, 16000]
@@ -944,7 +944,7 @@ def race(rng: np.random.Generator) -> dict[str, list[float]]:
     x, groups = studies.draw("ar1", LENGTHS[-1], per_group=4, rng=rng)
     same, found = groups[:, None] == groups, {}
     for n in LENGTHS:
-        d = ss.pairwise_dissimilarity(x[:, :n])
+        d = ss.pairwise_dissimilarity(x[:, :n], ss.Measure(offsets="geometric"))
         labels = {f"c = {c}": join_close(d, n, c) for c in (0.25, 1, 4)}
         if n <= 1000:  # by then BIC has arrived
             labels["BIC"] = fit_quietly(x[:, :n]).labels_
@@ -987,7 +987,7 @@ assert max(raced["c = 0.25"][:, -1].mean(), raced["c = 4"][:, -1].mean()) < 0.25
 # $c$ has the units of the dissimilarity, and the theorem holds for every $c$, yet with a quarter of
 # it, or four times it, the rule is still wrong on our longest paths. For $c = 4$ the threshold
 # reaches the closest groups, about 0.2 apart, only near $n = e^{20}$. The theorem says what is
-# possible. For data, use a model.
+# possible. For data, use a model, or [measure the noise](#sec-online-number).
 #
 # ## What we found
 #

@@ -30,6 +30,7 @@ JOBS = {
     "Dissimilarities": ("ss.pairwise_dissimilarity(x)", "noise", [(50, 250), (500, 250), (50, 2500), (60, 100_000)]),
     "Dissimilarities, equal lengths": ("ss.pairwise_dissimilarity(x)", "noise", [(200, 350)]),
     "Dissimilarities, 200 lengths from": ("ss.pairwise_dissimilarity(x)", "ragged", [(200, 250)]),
+    "`CovarianceClustering`, geometric offsets": ("ss.CovarianceClustering(5, measure=ss.Measure(offsets='geometric')).fit(x)", "noise", [(10_000, 10_000)]),
     "`LikelihoodClustering`": ("ss.LikelihoodClustering(5).fit(x)", "noise", [(50, 250), (500, 250), (50, 2500), (100_000, 250)]),
     "`SpectrumClustering`": ("ss.SpectrumClustering(5).fit(x)", "noise", [(100, 1000), (10_000, 1000), (100_000, 1000)]),
     "`count_exponents`": ("ss.count_exponents(x, rng=0)", "walks", [(6, 65_536), (60, 65_536), (6, 655_360)]),

@@ -34,7 +34,7 @@ class Measure(Stored):
         Average the dissimilarity over all sliding windows of this many values, L (26).
     offsets : {"all", "geometric"}
         ``"all"`` is the exact sum. ``"geometric"`` lets one offset stand for each of O(log n) bins,
-        so that a pair costs O(log³ n) once its paths have been summed. It is exact up to 20
+        so that a pair costs O(log³ n) once its paths have been summed. It is exact up to 29
         values, and as a rule within 1% from 1,000 on. It is less close under ``"log-star"`` and
         ``"log-abs"``, which blow up a covariance near 0, and for a `weight_power` under 1.
 
