@@ -5,6 +5,7 @@ rewrites the stored spectra.
 """
 
 import zipfile
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 
@@ -58,17 +59,26 @@ def eeg_spectra() -> tuple[BandSpectra, np.ndarray]:
     >>> spectra
     BandSpectra(500 paths, 1 channels, 29 bands)
     """
-    with np.load(_STORE) as stored:
-        parts = {name: stored[name].astype(float) for name in _STORED}
-        edges, states = stored["edges"], stored["states"]
-    none = np.empty((len(states), 0, len(edges) - 1), complex)
-    return BandSpectra(edges, coherence=none, names=range(500), channels=(0,), **parts), states
+    with np.load(_STORE) as file:
+        stored = dict(file)
+
+    def spectra(prefix: str) -> BandSpectra:
+        parts = {name: stored[prefix + name].astype(float) for name in _STORED}
+        n_paths, _, n_bands = parts["log_power"].shape
+        none, names = np.empty((n_paths, 0, n_bands), complex), range(n_paths)
+        return BandSpectra(stored["edges"], coherence=none, names=names, channels=(0,), **parts)
+
+    return replace(spectra(""), n_samples=4097, halves=spectra("half_")), stored["states"]
 
 
 def _save() -> None:
     paths, states = eeg()
     spectra = band_spectra(paths)
-    parts = {name: getattr(spectra, name).astype(np.float32) for name in _STORED}
+    parts = {
+        prefix + name: getattr(source, name).astype(np.float32)
+        for prefix, source in [("", spectra), ("half_", spectra.halves)]
+        for name in _STORED
+    }
     np.savez_compressed(_STORE, edges=spectra.edges, states=states, **parts)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pycatch22
 from pyts.datasets import load_basic_motions
 from scipy.signal import lfilter, welch
-from sklearn.cluster import KMeans
+from sklearn.cluster import KMeans, SpectralClustering
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
@@ -41,13 +41,25 @@ def catch24(paths, k):
     return k_means(scale(np.nan_to_num(rows)), k)
 
 
-def log_welch(paths, k):
+def log_spectra(paths):
     segment = min(256, *(x.shape[1] for x in paths))
-    return k_means([np.log(welch(x, nperseg=segment)[1] + 1e-12).ravel() for x in paths], k)
+    return [np.log(welch(x, nperseg=segment)[1] + 1e-12).ravel() for x in paths]
 
 
-def first_channel(model):
-    return lambda paths, k: model(k).fit_predict([x[0] for x in paths])
+def graph(rows, k):
+    neighbours = {"affinity": "nearest_neighbors", "n_neighbors": int(len(rows) ** 0.5)}
+    return SpectralClustering(k, random_state=0, **neighbours).fit_predict(np.array(rows))
+
+
+def log_bands(paths):
+    """The log band powers of the library, with none of its other features."""
+    return np.nan_to_num(ss.band_spectra(paths).log_power).reshape(len(paths), -1)
+
+
+def converted(file):
+    """Load X, of (paths, channels, time) and padded with NaN, and the labels y."""
+    stored = np.load(file)
+    return [x[:, ~np.isnan(x).any(axis=0)].astype(float) for x in stored["X"]], stored["y"]
 
 
 SETS = {
@@ -57,14 +69,18 @@ SETS = {
     "Worms": partial(archive, "Worms"),
     "Robot surface": partial(archive, "SonyAIBORobotSurface1"),
 }
-PAPERS = partial(ss.CovarianceClustering, measure=ss.Measure("central", "log-star"))
+# The other sets cannot be fetched in the form that we used.
+for pattern in ("recordings/*.npz", "recordings/more/*.npz"):
+    SETS |= {
+        file.stem: partial(converted, file) for file in sorted(_downloads.folder().glob(pattern))
+    }
 METHODS = {
     "Ours": lambda paths, k: ss.SpectrumClustering(k).fit_predict(paths),
     "Ours, not told κ": lambda paths, _: ss.SpectrumClustering().fit_predict(paths),
     "catch24": catch24,
-    "Welch": log_welch,
-    "Likelihood": first_channel(ss.LikelihoodClustering),
-    "log\\*": first_channel(PAPERS),
+    "Welch, k-means": lambda paths, k: k_means(log_spectra(paths), k),
+    "Welch, graph": lambda paths, k: graph(log_spectra(paths), k),
+    "Bands, graph": lambda paths, k: graph(log_bands(paths), k),
 }
 
 
@@ -96,7 +112,14 @@ def real():
             scores.append(adjusted_rand_score(truth, labels))
         table.append(scores)
         row(name, k, *(f"{s:.2f}" for s in scores), f"{seconds['catch24'] / seconds['Ours']:.1f}")
-    row("Mean", "", *(f"{s:.2f}" for s in np.mean(table, axis=0)), "")
+    for name, part in {
+        "first 5": table[:5],
+        "first 10": table[:10],
+        "last 11": table[10:],
+        "all": table,
+    }.items():
+        if part:
+            row(f"Mean of {name}", "", *(f"{s:.2f}" for s in np.mean(part, axis=0)), "")
 
 
 def cycle(radius, frequency, rng):

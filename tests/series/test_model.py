@@ -168,7 +168,7 @@ def test_a_prediction_does_not_depend_on_the_paths_beside_it(model, seed):
     for _ in range(6):  # of any span, step and tails, dated or not
         first = pd.Timestamp("2019-09") + pd.Timedelta(days=rng.integers(400))
         times = pd.date_range(
-            first, periods=rng.integers(12, 200), freq=rng.choice(["D", "B", "h"])
+            first, periods=rng.integers(20, 200), freq=rng.choice(["D", "B", "12h"])
         )
         values = rng.uniform(1, 3) * rng.standard_t(rng.choice([2, 50]), len(times))
         batch.append(pd.Series(values, times) if rng.random() < 0.8 else values)

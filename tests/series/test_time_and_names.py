@@ -81,7 +81,7 @@ def test_channels_are_matched_by_name(names, order, rng):
     model, swapped = ss.SpectrumClustering(2).fit(frames), [f[list(order)] for f in frames]
     for given in (swapped, ss.band_spectra(swapped), [frame.to_numpy().T for frame in frames]):
         assert list(model.predict(given)) == [0] * 12 + [1] * 12
-    turned = ss.spectrum._bands.reordered(model.spectra_, np.array([*map(names.index, order)]))
+    turned = ss.spectrum._spectra.reordered(model.spectra_, np.array([*map(names.index, order)]))
     assert_allclose(turned.features(), ss.band_spectra(swapped).features(), atol=1e-12)
 
 

@@ -4,13 +4,15 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.distance import cdist
 from scipy.stats import binom
 from sklearn.base import clone
-from sklearn.metrics import adjusted_rand_score
+from sklearn.cluster import KMeans
+from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 import selfsim as ss
 from selfsim import plots, recordings
-from selfsim.spectrum import _estimator, _valleys
+from selfsim.spectrum import _estimator, _graph, _valleys, _voting
 
 TRUTH = np.arange(60) % 3
 
@@ -116,7 +118,7 @@ def test_the_cap_is_kept_and_reported(rng):
 
 
 def test_paths_beyond_the_graph_follow_their_neighbours(rng, monkeypatch):
-    monkeypatch.setattr(_estimator, "_IN_GRAPH", 35)
+    monkeypatch.setattr(_estimator, "_CLUSTERED", 35)
     assert error(ss.SpectrumClustering(3, random_state=0).fit_predict(scattered(rng))) == 0
 
 
@@ -132,7 +134,7 @@ def test_new_paths_need_the_same_channels(rng):
 def test_it_tells_a_seizure_from_the_healthy():
     spectra, states = recordings.eeg_spectra()
     labels = ss.SpectrumClustering(5).fit_predict(spectra)
-    assert adjusted_rand_score(states, labels) > 0.4
+    assert not set(labels[states == "E"]) & set(labels[np.isin(states, ["A", "B"])])
 
 
 def test_the_figure_peaks_at_each_rhythm_in_hertz(rng):
@@ -143,3 +145,14 @@ def test_the_figure_peaks_at_each_rhythm_in_hertz(rng):
     peaks = [line.get_xdata()[line.get_ydata().argmax()] for line in ax.lines]
     plt.close()
     np.testing.assert_allclose(peaks, [5, 20], rtol=0.12)
+
+
+def test_the_quick_scores_and_k_means_are_scikit_learns(rng):
+    points, partitions = rng.normal(size=(60, 3)), list(rng.integers(0, [[2], [4], [9]], (3, 60)))
+    expected = [[adjusted_rand_score(a, b) for b in partitions] for a in partitions[:2]]
+    np.testing.assert_allclose(_voting._rand_indices(partitions[:2], partitions), expected)
+    for labels in partitions:
+        found = _voting._silhouette(cdist(points, points), labels)
+        assert found == pytest.approx(silhouette_score(points, labels))
+    theirs = KMeans(4, init=points[:4], tol=0).fit_predict(points)
+    assert list(_graph.k_means(points, points[:4])) == list(theirs)

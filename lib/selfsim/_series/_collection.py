@@ -127,12 +127,6 @@ class Collection:
         axes = [positions(self.lengths.max())] * len(self)
         return replace(self, start=0 * self.start, stop=self.lengths, axes=axes)
 
-    def batches(self, lengths: Ints) -> Iterator[Ints]:
-        """Yield the numbers of the paths, in batches of one length and of a modest size."""
-        for n in np.unique(lengths):
-            alike, step = np.flatnonzero(lengths == n), 1 + _BATCH // (self.n_channels * n)
-            yield from np.split(alike, range(step, len(alike), step))
-
     def name(self, i: int | np.integer) -> str:
         path, channel = divmod(int(i), self.n_channels)
         which = f" (channel {describe(self.channels[channel])})" if self.n_channels > 1 else ""
@@ -150,6 +144,13 @@ class Collection:
 
     def listing(self, chosen: np.ndarray) -> str:
         return listing(self.named(chosen))
+
+
+def batches(lengths: Ints, n_channels: int = 1) -> Iterator[Ints]:
+    """Yield the numbers of some paths, in batches of one length and of a modest size."""
+    for n in np.unique(lengths):
+        alike, step = np.flatnonzero(lengths == n), 1 + _BATCH // (n_channels * n)
+        yield from np.split(alike, range(step, len(alike), step))
 
 
 @compiled(fastmath={"reassoc", "nnan", "nsz"})

@@ -38,14 +38,14 @@ def warn_of_filling(series: Collection, counts: Ints, outcome: str) -> None:
         )
 
 
-def warn_of_levels(series: Collection, share: float = 0) -> None:
-    """Warn of series that wander like a random walk, if they are more than that share.
+def warn_of_levels(series: Collection, share: float = 0) -> bool:
+    """Warn if more than that share of the series wander like a random walk, and say if it did.
 
     The mean squared step over the variance is near 2 for white noise and near 10 / n for
     a random walk. Prices are positive too; for signed series we ask for more evidence.
     """
     if warn_of_orientation(series):  # then these are not the series that were meant
-        return
+        return True
     (low, _, ratio), n = series.summary, series.lengths
     prices = (low > 0) & (n >= 12) & (ratio < np.minimum(60 / n, 0.5))
     walks = (n >= 50) & (ratio < np.minimum(30 / n, 0.2))
@@ -53,8 +53,10 @@ def warn_of_levels(series: Collection, share: float = 0) -> None:
     if suspects.mean() > share:
         warn_of_input(
             f"Series {listing(series.named(suspects), 3)}: each wanders like a price, but this "
-            "method wants a stationary series, such as returns. Try differencing first."
+            "method wants a stationary series, such as returns. Try differencing first, or "
+            "removing a trend."
         )
+    return bool(suspects.mean() > share)
 
 
 def warn_of_orientation(series: Collection) -> bool:

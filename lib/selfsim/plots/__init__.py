@@ -5,7 +5,7 @@ for what theory says and for raw data, as in ``ax.plot(x, y, **TRUTH)``.
 """
 
 from ._clusters import autocovariances, dissimilarity_map, dissimilarity_matrix
-from ._spectra import cluster_spectra, log_scale_diagram
+from ._spectra import cluster_spectra, dendrogram, log_scale_diagram
 from ._style import COLOURS, DATA, TRUTH, band, use_style
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "autocovariances",
     "band",
     "cluster_spectra",
+    "dendrogram",
     "dissimilarity_map",
     "dissimilarity_matrix",
     "log_scale_diagram",

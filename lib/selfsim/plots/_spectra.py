@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator
+from scipy.cluster import hierarchy
 
 from .. import _checks
 from ..scaling._estimate import all_octaves, estimate_exponents
 from ._clusters import match_labels
-from ._style import group_style, plain_legend, shorten
+from ._style import COLOURS, group_style, plain_legend, shorten
 
 
 def cluster_spectra(
@@ -25,7 +26,8 @@ def cluster_spectra(
     labels : array_like of shape (N,), optional
         A model's own by default.
     sampling_rate : float, optional
-        In hertz. Without it, frequencies are in cycles per sample.
+        In hertz. By default it is that of the spectra. Without either, frequencies are in cycles
+        per sample; for steps of an hour or more, they are in cycles per day.
     channels : sequence, optional
         The names of the channels to draw, a panel each. The first twelve by default.
 
@@ -45,8 +47,14 @@ def cluster_spectra(
     channels = known[:12] if channels is None else list(channels)
     if not channels or not set(channels) <= set(known):
         raise ValueError(f"channels must be some of {known}, not {channels}.")
-    in_hertz = sampling_rate is not None
-    rate = _checks.between("sampling_rate", sampling_rate, 0, np.inf) if in_hertz else 1
+    if sampling_rate is not None:
+        rate, unit = _checks.between("sampling_rate", sampling_rate, 0, np.inf), "Hz"
+    elif spectra.sampling_rate is None:
+        rate, unit = 1.0, "cycles per sample"
+    elif spectra.sampling_rate > 1 / 3600:
+        rate, unit = spectra.sampling_rate, "Hz"
+    else:  # nobody reads the spectrum of daily data in microhertz
+        rate, unit = 86_400 * spectra.sampling_rate, "cycles per day"
     frequencies, groups = rate * spectra.frequencies, sorted(set(labels))
 
     columns = min(3, len(channels))
@@ -66,12 +74,32 @@ def cluster_spectra(
         ax.minorticks_off()
         if len(known) > 1:
             ax.set_title(f"channel {channel}", parse_math=False)
-    unit = "Hz" if in_hertz else "cycles per sample"
     figure.supxlabel(f"frequency ({unit})", size="medium")
-    figure.supylabel("power per Hz" if in_hertz else "power", size="medium")
+    figure.supylabel("power per Hz" if unit == "Hz" else "power", size="medium")
     options = {"loc": "outside upper center", "ncols": 4, "title": "group (paths)"}
     plain_legend(figure, axes[0].lines, **options)
     return np.array(axes)
+
+
+def dendrogram(model: Any, *, ax: Axes | None = None) -> Axes:
+    """Draw the tree of a fitted `SpectrumClustering`'s clusters, to show groups within groups.
+
+    Two clusters that join low are alike. To see finer levels, fit with more clusters.
+
+    Parameters
+    ----------
+    model : fitted SpectrumClustering, with two clusters or more
+    ax : Axes, optional
+        A new figure by default.
+    """
+    if not len(getattr(model, "tree_", ())):
+        raise ValueError("Pass a fitted SpectrumClustering with two clusters or more.")
+    ax = ax or plt.subplots(figsize=(6, 1.2 + 0.25 * model.n_clusters_))[1]
+    names = [f"{k} ({size})" for k, size in enumerate(np.bincount(model.labels_))]
+    look = {"orientation": "right", "link_color_func": lambda _: COLOURS[0], "leaf_font_size": 11}
+    hierarchy.dendrogram(model.tree_, labels=names, ax=ax, **look)
+    ax.set(xlabel="mean distance between the clusters' centres", ylabel="cluster (paths)")
+    return ax
 
 
 def log_scale_diagram(y: Any, *, ax: Axes | None = None, **options: Any) -> Axes:

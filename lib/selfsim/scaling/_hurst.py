@@ -13,7 +13,7 @@ from .._checks import Floats
 from .._progress import progress
 from .._series import _doubts, _flaws
 from .._series._build import collect, is_single
-from .._series._collection import Collection
+from .._series._collection import Collection, batches
 from .._stored import Stored
 from . import _whittle
 from ._doubts import LARGE_ERROR, gaussian_intervals, remedy
@@ -113,7 +113,7 @@ def estimate_hurst(x: Any, *, kind: str = "path") -> HurstEstimate:
     _doubts.warn_of_orientation(series)
     found = np.empty((4, len(series)))
     with progress(lengths.sum(), "exponents") as bar:
-        for rows in series.batches(lengths):
+        for rows in batches(lengths):
             found[:, rows] = _estimate(np.array([steps[i] for i in rows]))
             bar.update(lengths[rows].sum())
     hurst, errors, p_values, periods = found

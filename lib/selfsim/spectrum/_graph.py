@@ -2,14 +2,11 @@
 
 import numpy as np
 from scipy import linalg
-from sklearn.cluster import KMeans
 from sklearn.metrics import euclidean_distances
 
 from .._checks import Floats, Ints
 
 _SPREAD = 0.05  # of the mean degree goes to all pairs, so that an outlier makes no cluster
-_SOFTEN = 0.3  # added to the eigenvalues, so that a gap among the least does not always win
-_CLOSE = 0.8  # a gap of this share of the widest is a tie, and the larger number wins it
 
 
 def neighbour_weights(points: Floats) -> Floats:
@@ -35,10 +32,17 @@ def cut(vectors: Floats, n_clusters: int) -> Ints:
     rows = vectors[:, :n_clusters]
     pivots = linalg.qr(rows.T, mode="r", pivoting=True)[1][:n_clusters]
     directions = rows / np.linalg.norm(rows, axis=1, keepdims=True)
-    return KMeans(n_clusters, init=directions[pivots], random_state=0).fit_predict(directions)
+    return k_means(directions, directions[pivots])
 
 
-def likely_counts(eigenvalues: Floats) -> tuple[int, int]:
-    """Return the number of clusters before the widest gap, and before the last that is near it."""
-    gaps = np.diff(np.log(eigenvalues[1:] + _SOFTEN))
-    return 2 + int(gaps.argmax()), 2 + int(np.flatnonzero(gaps >= _CLOSE * gaps.max())[-1])
+def k_means(points: Floats, centres: Floats) -> Ints:
+    """Run Lloyd's algorithm from these centres. scikit-learn's takes longer to start than this."""
+    labels = np.full(len(points), -1)
+    for _ in range(100):
+        before, labels = labels, ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
+        if (labels == before).all():
+            break
+        member = np.eye(len(centres))[labels].T
+        sizes = member.sum(axis=1, keepdims=True)
+        centres = np.where(sizes > 0, member @ points / sizes.clip(1), centres)
+    return labels

@@ -4,15 +4,16 @@ from itertools import combinations
 
 import numpy as np
 from scipy.cluster import hierarchy
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial.distance import squareform
 from scipy.special import betainc
 
 from .._checks import Floats, Ints
+from . import _graph
 
 _AXES = 30  # principal axes on which valleys are sought
 _MOST_COUNTED = 80  # beyond this a valley must be deep, since a curved continuum has shallow ones
-_JOIN = 0.02  # neighbouring pieces stay apart if their valley has a p-value below this
+_MOST_PIECES = 20
+_SOFTEN = 0.3  # added to the eigenvalues, so that a gap among the least does not always win
+_CLOSE = 0.8  # a gap of this share of the widest is a tie, and the larger number wins it
 
 
 def valley(first: Floats, second: Floats) -> float:
@@ -34,23 +35,28 @@ def valley(first: Floats, second: Floats) -> float:
     return betainc(share * centre, share * middle + 1, 0.5)  # the binomial law's lower tail
 
 
-def valleys(points: Floats, pieces: Ints) -> Floats:
+def valleys(points: Floats, pieces: Ints) -> list[float]:
     """Return the p-value of the valley between every two pieces."""
     axes, spread, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
     scores = (axes * spread)[:, :_AXES]
     members = [scores[pieces == k] for k in range(pieces.max() + 1)]
-    return squareform([valley(first, second) for first, second in combinations(members, 2)])
+    return [valley(first, second) for first, second in combinations(members, 2)]
 
 
-def join(pieces: Ints, p_values: Floats, weights: Floats) -> Ints:
-    """Merge the pieces that have neighbours in each other, and no valley between them."""
-    member = np.eye(len(p_values))[pieces]
-    linked = member.T @ weights @ member > 0
-    return connected_components(linked & linked.T & (p_values > _JOIN))[1][pieces]
+def p_value(points: Floats) -> float:
+    """Test "there are no groups, only a continuum".
 
-
-def p_value(p_values: Floats) -> float:
-    """Test the clearest valley that parts all the pieces in two, allowing for the number tried."""
-    pairs = squareform(p_values)
+    A gap in the graph's eigenvalues suggests pieces. We test the clearest valley that parts all
+    the pieces in two, allowing for the number tried.
+    """
+    if len(points) < 3:
+        return 1.0
+    most = max(2, min(_MOST_PIECES, len(points) // 2))
+    eigenvalues, vectors = _graph.embed(_graph.neighbour_weights(points), most + 1)
+    gaps = np.diff(np.log(eigenvalues[1:] + _SOFTEN))
+    pieces = _graph.cut(vectors, 2 + np.flatnonzero(gaps >= _CLOSE * gaps.max())[-1])
+    pairs = valleys(points, np.unique(pieces, return_inverse=True)[1])
+    if not pairs:
+        return 1.0
     last_merge = hierarchy.single(1 / np.maximum(pairs, 1e-300))[-1, 2]
     return float(min(1, len(pairs) / last_merge))
