@@ -47,6 +47,7 @@ parts:
           - file: book/library/data
           - file: book/library/studies
           - file: book/library/files
+          - file: book/library/recordings
           - file: book/library/scikit-learn
       - file: book/performance
       - file: book/teaching

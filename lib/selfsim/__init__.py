@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from . import covariance
 from ._checks import InputWarning, ResultWarning
 from ._series._drop import drop_unusable
+from ._series._windows import windows
 from .covariance import (
     Measure,
     Process,
@@ -78,6 +79,7 @@ __all__ = [
     "to_returns",
     "wavelet_coefficients",
     "wavelet_spectra",
+    "windows",
 ]
 
 

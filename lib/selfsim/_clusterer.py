@@ -59,7 +59,7 @@ class Clusterer(Stored, ClusterMixin, BaseEstimator):
     def _set_labels(self, labels: Ints, names: Sequence[Hashable], length: int | None) -> None:
         """Store the result. `length` is that of the paths, if they were the rows of a table."""
         self.labels_ = labels
-        self.named_labels_ = pd.Series(labels, index=names, name="cluster")
+        self.named_labels_ = _named(labels, names)
         if length:
             self.n_features_in_ = length
         elif hasattr(self, "n_features_in_"):  # from an earlier fit
@@ -74,7 +74,13 @@ class Clusterer(Stored, ClusterMixin, BaseEstimator):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         if names := self.__dict__.pop("_names", None):
-            self.named_labels_ = pd.Series(self.labels_, index=names, name="cluster")
+            self.named_labels_ = _named(self.labels_, names)
+
+
+def _named(labels: Ints, names: Sequence[Hashable]) -> pd.Series:
+    """Index the labels by name. Pairs, such as a window's source and start, make two levels."""
+    pairs = all(isinstance(name, tuple) and len(name) == 2 for name in names)
+    return pd.Series(labels, pd.MultiIndex.from_tuples(names) if pairs else names, name="cluster")
 
 
 def stored_axis(index: pd.Index | None, n: int) -> tuple[Floats, str]:

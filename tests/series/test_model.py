@@ -90,6 +90,7 @@ FUNCTIONS = {
     "band_spectra": lambda t: by_name(ss.band_spectra(t).features(), t),
     "drop_unusable": lambda t: ss.drop_unusable(t).sort_index(axis=1).to_numpy(),
     "to_returns": lambda t: ss.to_returns(np.exp(t / 99)).sort_index(axis=1).to_numpy(),
+    "windows": lambda t: [w.sort_index(axis=1) for w in ss.windows(t, "50D", 20).values()],
     "estimate_hurst": lambda t: ss.estimate_hurst(t.cumsum()).to_frame().sort_index().to_numpy(),
     "estimate_exponents": lambda t: ss.estimate_exponents(t.cumsum()).hurst,
     "bootstrap_exponents": lambda t: ss.bootstrap_exponents(t, **FEW).standard_errors,

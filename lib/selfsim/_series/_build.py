@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._checks import Floats, describe, listing, warn_of_input
 from ._collection import Collection
-from ._doubts import warn_of_holes
+from ._doubts import warn_of_holes, warn_of_rates
 from ._flaws import refuse_values
 from ._time import Axis, positions, read_axis
 
@@ -34,7 +34,9 @@ def collect(data: Any, *, together: bool = False, channels: bool = False) -> Col
     refuse_values(series)
     warn_of_holes(series)
     if together and series.axis is None:
-        if all(axis.in_seconds for axis in series.axes):
+        if series.are_windows:
+            warn_of_rates(series)
+        elif all(axis.in_seconds for axis in series.axes):
             warn_of_input("The series' times do not match, so all were taken to start together.")
         return series.by_position()
     return series
@@ -182,6 +184,8 @@ def united(series: Collection) -> Collection:
     """Put series on the union of their times, if they are of one kind, with NaN in their gaps."""
     kinds = {axis.kind for axis in set(series.axes)}
     if series.axis is not None or series.n_channels > 1 or kinds not in ({"dates"}, {"seconds"}):
+        return series
+    if series.are_windows:
         return series
     own = [series.own_axis(i) for i in range(len(series))]
     stamps = np.concatenate([axis.times for axis in own])

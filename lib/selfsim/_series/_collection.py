@@ -68,6 +68,19 @@ class Collection:
         return self.axis is not None and self.axis.kind == "positions"
 
     @cached_property
+    def are_windows(self) -> bool:
+        """Whether each path has its own times, and the name (source, start) that `windows` gives.
+
+        Windows are compared from their starts, since they are not meant to share times.
+        """
+        return self.axis is None and all(
+            isinstance(name, tuple)
+            and len(name) == 2
+            and (axis.index is None or list(axis.index[:1]) == [name[1]])
+            for name, axis in zip(self.names, self.axes[:: self.n_channels], strict=True)
+        )
+
+    @cached_property
     def common_length(self) -> int | None:
         """The number of columns, if the series came as the rows of a 2-D array or its like."""
         rows = self.is_plain and self.n_channels == 1 and not np.ptp(self.lengths)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from .._checks import Floats, Ints, listing, warn_of_input
 from ._collection import Collection
-from ._time import names_are_dates
+from ._time import SAME_STEP, names_are_dates
 
 _LARGE_SHARE, _MANY = 0.1, 3  # of missing values; a market's holidays are about 4%
 ALIGN = (
@@ -24,6 +24,16 @@ def warn_of_holes(series: Collection) -> None:
             f"between {series.place(i, after[0] - 1)} and {series.place(i, after[0])}. The pieces "
             "were joined, and an exponent leaves out the step across a hole. Many holes weaken "
             "the correlations: then take one piece, with .loc[]."
+        )
+
+
+def warn_of_rates(series: Collection) -> None:
+    steps = {own.step: members[0] for members, own in series.calendars if own.in_seconds}
+    if steps and (slow := max(steps)) > (1 + SAME_STEP) * (fast := min(steps)):
+        warn_of_input(
+            f"Series {series.name(steps[fast])} has a step of {fast:.4g} s, and series "
+            f"{series.name(steps[slow])} one of {slow:.4g} s. Lags are counted in steps, so they "
+            "mean other times. Resample the recordings to one rate first."
         )
 
 

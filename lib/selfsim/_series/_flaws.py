@@ -20,11 +20,11 @@ class NotNumbersError(TypeError, ValueError):
     """Some series hold text, and others may have bad values."""
 
 
-def sentences(flaws: Iterable[tuple[str, str]]) -> str:
+def sentences(flaws: Iterable[tuple[str, str]], most: int = _MOST_SENTENCES) -> str:
     """Turn pairs such as ("'a'", "is empty") into a sentence each."""
     said = [f"Series {name} {flaw}." for name, flaw in flaws]
-    rest = len(said) - _MOST_SENTENCES
-    return " ".join(said[:_MOST_SENTENCES]) + (f" There are {rest:,} more." if rest > 0 else "")
+    rest = len(said) - most
+    return " ".join(said[:most]) + (f" There are {rest:,} more." if rest > 0 else "")
 
 
 def refuse(

@@ -7,9 +7,7 @@ import numpy as np
 
 from .._checks import Floats, Ints, describe, listing, warn_of_input
 from ._collection import Collection
-from ._time import Axis
-
-_SAME_STEP = 0.1  # months differ by this much
+from ._time import SAME_STEP, Axis
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ def line_up(new: Collection, fitted: Axis) -> Iterator[Group]:
 
 
 def _comparable(own: Axis, fitted: Axis, name: str) -> bool:
-    if own.in_seconds and fitted.in_seconds and abs(own.step / fitted.step - 1) > _SAME_STEP:
+    if own.in_seconds and fitted.in_seconds and abs(own.step / fitted.step - 1) > SAME_STEP:
         warn_of_input(
             f"Series {name} has a step of {own.step:.4g} s, and the model one of {fitted.step:.4g} "
             "s. Lags are counted in steps, so they mean other times. Resample it first."

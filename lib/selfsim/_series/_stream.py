@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._checks import Floats, warn_of_input
 from ._build import gather
+from ._doubts import warn_of_rates
 from ._flaws import of_values, sentences
 from ._time import Axis
 
@@ -24,6 +25,9 @@ def further(
     if isinstance(data, Mapping):
         data = {name: [x] if np.isscalar(x) else x for name, x in data.items()}
     series = gather(data)
+    if series.are_windows:
+        warn_of_rates(series)
+        series = series.by_position()
     if series.n_channels > 1 or len(set(series.names)) < len(series):
         raise ValueError("Each path of a stream needs one channel, and a name of its own.")
     if (

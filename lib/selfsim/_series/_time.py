@@ -13,6 +13,7 @@ DAY = 86_400.0
 _MONTH = 365.25 / 12 * DAY
 _LONG_WEEKEND, _LONGEST_HOLIDAY = 5 * DAY, 11 * DAY  # Easter; the Chinese New Year
 FAR = 5  # usual steps, which no jitter of a clock explains
+SAME_STEP = 0.1  # months differ by this much
 _ISO_DATE = re.compile(r"\d{4}-\d\d|\d{8}")
 _OTHER_DATE = re.compile(r"\d{4}|\d+\D\w+\D\d+")  # a year, or three parts
 _LOCAL_MIDNIGHT = r"[T ]00:00:00[+-]\d\d:?\d\d$"
@@ -52,13 +53,23 @@ class Axis:
     @cached_property
     def holes(self) -> Ints:
         """The rows that follow absent ones. Nights, weekends and holidays are no holes."""
+        rows = self._pauses
+        return rows[~self._after_closure(rows)] if self.kind == "dates" and len(rows) else rows
+
+    @property
+    def breaks(self) -> Ints:
+        """The rows that follow a hole or, in data faster than daily, a closure."""
+        return self.holes if self.step > 0.9 * DAY else self._pauses
+
+    @cached_property
+    def _pauses(self) -> Ints:
+        """The rows that follow an unusually long step."""
         steps = np.diff(self.times)
         if len(steps) < 2:
             return np.empty(0, np.intp)
         even = np.mean(np.abs(steps / self.step - 1) < 0.1) > 0.5
         limit = 1.5 * self.step if even else FAR * np.quantile(steps, 0.9, method="lower")
-        rows = 1 + np.flatnonzero(steps > limit)
-        return rows[~self._after_closure(rows)] if self.kind == "dates" else rows
+        return 1 + np.flatnonzero(steps > limit)
 
     def _after_closure(self, rows: Ints) -> np.ndarray:
         """Tell a closure from a hole: it is short, and ends at the same hour again and again."""

@@ -30,12 +30,16 @@ _NO_TABLE = re.compile(rb'(?i)\s*(<([!?]|html|head|body|meta|table|div)|[{\[]\s*
 _RECORDINGS = {  # how a file starts, and what loads it
     rb"(?s)(RIF[FX]|RF64)....WAVE": "scipy.io.wavfile.read",
     rb"fLaC\0|OggS\0": "soundfile.read",
-    rb"(0 {7}|\xffBIOSEMI).{160}(\d\d\.\d\d\.\d\d){2}": "mne.io.read_raw",  # EDF and BDF
+    rb"(0 {7}|\xffBIOSEMI).{160}(\d\d\.\d\d\.\d\d){2}": "edfio or mne.io.read_raw",  # EDF, BDF
     rb"MATLAB 5\.0 MAT-file": "scipy.io.loadmat",
     rb"MATLAB 7\.3 MAT-file|\x89HDF": "h5py.File",
     rb"\x93NUMPY": "numpy.load",
 }
-_LOAD_IT = "If it is a recording, load it with its format's own library, and pass on the array."
+_RECIPES = "The book's page 'Clustering recordings' has recipes."
+_LOAD_IT = (
+    "If it is a recording, load it with its format's own library, and pass on the array. "
+    + _RECIPES
+)
 _PAGES = [f"cp{n}" for n in (*range(1250, 1258), 932, 936, 949)]
 _PADDING = b"\x1a\0"  # with which old programs end a text
 _ONE_COLUMN = "\x1f"  # a separator that no file holds
@@ -157,7 +161,9 @@ def _read(file: IO | gzip.GzipFile) -> bytes:
     raw = b"".join(pieces)
     for start, loader in _RECORDINGS.items():
         if re.match(start, raw):
-            raise ValueError(f"This is no table. Load it with {loader}, and pass on the array.")
+            raise ValueError(
+                f"This is no table. Load it with {loader}, and pass on the array. {_RECIPES}"
+            )
     _check_bytes(size)
     return raw
 
