@@ -72,6 +72,8 @@ def fits_in_memory(n_values: float, job: str, remedy: str) -> None:
 
 def describe(label: object) -> str:
     """Spell a name or a date for a message."""
+    if isinstance(label, tuple):
+        return f"({', '.join(map(describe, label))})"
     if isinstance(label, pd.Timestamp | pd.Period):
         return str(label).removesuffix(" 00:00:00")
     return f"'{label}'" if isinstance(label, str) else str(label)

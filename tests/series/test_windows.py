@@ -90,7 +90,7 @@ def test_a_duration_follows_each_rate(length):
 def test_nights_part_hours_but_weekends_do_not_part_days():
     hours = pd.date_range("2024", periods=24 * 20, freq="h")
     market = pd.Series(1.0, hours).between_time("9:00", "15:00")
-    with pytest.warns(ss.InputWarning, match=r"closures \(19\).* 40 of its 140 rows"):
+    with pytest.warns(ss.InputWarning, match=r"closures \(19, .* 40 of its 140 rows"):
         assert {start.hour for _, start in ss.windows(market, "5h")} == {9}
     assert len(ss.windows(pd.Series(1.0, pd.bdate_range("2024", periods=100)), 20)) == 5
 

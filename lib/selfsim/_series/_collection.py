@@ -84,7 +84,8 @@ class Collection:
     def common_length(self) -> int | None:
         """The number of columns, if the series came as the rows of a 2-D array or its like."""
         rows = self.is_plain and self.n_channels == 1 and not np.ptp(self.lengths)
-        return int(self.lengths[0]) if rows else None
+        windows = any(isinstance(name, tuple) for name in self.names[:1])  # cannot be transposed
+        return int(self.lengths[0]) if rows and not windows else None
 
     @cached_property
     def calendars(self) -> list[tuple[Ints, Axis]]:

@@ -53,7 +53,7 @@ def windows(
         values, axis, channels = _read(source, given)
         size = _samples("length", length, axis, source, fewest=2)
         stride = size if step is None else _samples("step", step, axis, source, fewest=1)
-        missing = np.isnan(values).any(axis=1)
+        missing = np.isnan(values).sum(axis=1) > 0
         first, stop = _pieces(missing, axis.breaks)
         pieces = zip(first, stop, strict=True)
         starts = [row for low, high in pieces for row in range(low, high - size + 1, stride)]
@@ -63,16 +63,9 @@ def windows(
             longest = (stop - first).max(initial=0)
             note = f"needs {size:,} samples in a row for a window, and has at most {longest:,}"
             notes.append((describe(source), note))
-            continue
-        if missing.any() or len(axis.breaks):
+        elif missing.any() or len(axis.breaks):
             used = np.minimum(np.diff(starts), size).sum() + size
-            note = (
-                f"was cut at its holes and closures ({len(axis.breaks):,}) and its rows with a "
-                f"missing value ({missing.sum():,}), the first at "
-                f"{axis.place(min([*axis.breaks[:1], *np.flatnonzero(missing)[:1]]))}: "
-                f"{len(values) - used:,} of its {len(values):,} rows are in no window"
-            )
-            notes.append((describe(source), note))
+            notes.append((describe(source), _left_out(missing, axis, used)))
         for start, window in _cut(values, axis, channels, starts, size).items():
             found[source, start] = window
     if not found:
@@ -85,7 +78,7 @@ def windows(
 
 def _read(source: Hashable, given: Any) -> tuple[Floats, Axis, list[Hashable]]:
     """Return a recording's values as (time, channels), its axis, and its channels' names."""
-    shape = getattr(given, "shape", ())
+    shape: tuple[int, ...] = getattr(given, "shape", ())
     if not is_single(given) and len(shape) not in (1, 2):
         raise TypeError(
             f"Series {describe(source)} must be an array of shape (time,) or (channels, time), a "
@@ -138,6 +131,16 @@ def _pieces(missing: np.ndarray, breaks: Ints) -> tuple[Ints, Ints]:
     edges = np.unique(np.concatenate([[0, len(missing)], changes, breaks]))
     present = ~missing[edges[:-1]]
     return edges[:-1][present], edges[1:][present]
+
+
+def _left_out(missing: np.ndarray, axis: Axis, used: int) -> str:
+    causes = {"holes or closures": axis.breaks, "missing values": np.flatnonzero(missing)}
+    found = " and at ".join(
+        f"{cause} ({len(rows):,}, the first at {axis.place(rows[0])})"
+        for cause, rows in causes.items()
+        if len(rows)
+    )
+    return f"was cut at {found}, and {len(axis) - used:,} of its {len(axis):,} rows are left out"
 
 
 def _cut(values: Floats, axis: Axis, channels: list, starts: list[int], size: int) -> dict:
