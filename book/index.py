@@ -11,7 +11,7 @@ from itertools import combinations
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.signal import welch
-from sklearn.cluster import KMeans
+from sklearn.cluster import KMeans, SpectralClustering
 from sklearn.metrics import adjusted_rand_score
 
 import selfsim as ss
@@ -75,18 +75,22 @@ assert ss.misclassification_rate(hurst, labels) == 0
 # Burns et al. (2018) recorded seven shoulder exercises with a smart watch. We take away the labels of
 # their 140 recordings, and ask four methods to sort them into seven groups.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of four methods, of which SpectrumClustering's is much the longest."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The two methods of one channel get the first of six. These recordings were among those that we had in view when we designed ours.", "name": "fig-front-result"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of four methods, of which the two that use bands of frequency are much the longest."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The papers' method takes only one channel, so we give it the first of the watch's six. These recordings were among those that we had in view when we designed ours.", "name": "fig-front-result"}}
 watch, exercise = recordings.watch()
 first = [x[0] for x in watch]
 spectra = [np.log(welch(x)[1]).ravel() for x in watch]
+bands = ss.band_spectra(watch).log_power.reshape(len(watch), -1)
+graph = SpectralClustering(
+    7, affinity="nearest_neighbors", n_neighbors=11, random_state=0
+)
 log_star = ss.Measure("central", "log-star")
 with warnings.catch_warnings(action="ignore"):  # "Real recordings" explains them
     found = {
         "log* covariances, one channel": ss.CovarianceClustering(
             7, measure=log_star
         ).fit(first),
-        "k-means on log spectra": KMeans(7, n_init=10, random_state=0).fit(spectra),
-        "SpectrumClustering, one channel": ss.SpectrumClustering(7).fit(first),
+        "k-means on Welch's spectra": KMeans(7, n_init=10, random_state=0).fit(spectra),
+        "a graph of log band powers": graph.fit(bands),
         "SpectrumClustering": ss.SpectrumClustering(7).fit(watch),
     }
 scores = [adjusted_rand_score(exercise, fit.labels_) for fit in found.values()]
@@ -99,7 +103,7 @@ for i, (code, name) in enumerate(SHOWN.items()):
     left.text(0, 0.72 - 1.7 * i, name, size="small")
 left.set(xlabel="time (s)", yticks=[], ylim=(-4.1, 1.2))
 left.spines["left"].set_visible(False)
-colours = ["0.65", "0.65", plots.COLOURS[5], plots.COLOURS[0]]
+colours = ["0.65", "0.65", "0.65", plots.COLOURS[0]]
 bars = right.barh(range(4), scores, height=0.4, color=colours)
 right.bar_label(bars, fmt="%.2f", padding=3, size="small")
 for i, name in enumerate(found):
@@ -109,13 +113,14 @@ right.set(
 )
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: SpectrumClustering leads, even on one channel"}
-assert max(scores[:2]) + 0.1 < scores[2] < scores[3]
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the two methods that use bands lead, and the graph is a little ahead"}
+assert max(scores[:2]) + 0.2 < scores[3] < scores[2] < scores[3] + 0.1
 
 # %% [markdown]
-# Our `SpectrumClustering` finds much of the truth, though [not all](../notebooks/16_recordings.py). A general-purpose package of
-# features comes close on these recordings, and is further behind on
-# [the average of five public sets](performance.md#real-recordings).
+# Our `SpectrumClustering` finds much of the truth, though [not all](../notebooks/16_recordings.py). On these recordings,
+# scikit-learn's spectral clustering of the same log band powers does a little better, and so do the general-purpose
+# features of the package pycatch22. Both are well behind on
+# [the average of 21 labelled sets](performance.md#real-recordings).
 #
 # ## A map of the book
 #

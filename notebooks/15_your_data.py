@@ -106,8 +106,8 @@ if usable.shape[1] < 3:
 #
 # Turn prices into returns, and fit `SpectrumClustering`, our first choice for real series. It
 # describes each series by its *spectrum*, which says how the variance is shared between slow and fast
-# rhythms, and by how spiky and lopsided its moves are. Then it links each series to those most like it,
-# and cuts where the links are few. [Real recordings](16_recordings.py) builds it step by step.
+# rhythms, and by how spiky and lopsided its moves are. Then three ways of grouping
+# those descriptions vote. [Real recordings](16_recordings.py) builds it step by step.
 
 # %%
 returns = ss.to_returns(usable) if PRICES else usable
@@ -145,37 +145,36 @@ listing(clusters)
 # %% [markdown]
 # `clusters.to_csv("clusters.csv")` saves the answer. Read the p-value first. It is the chance that
 # series with no groups would look as divided as yours. Unless it is small, the clusters are a summary
-# and no discovery. [We test them below](#sec-own-real).
+# and no discovery, though real groups often do not reach 0.05. [We test them below](#sec-own-real).
 #
 # **In the example** it is large. The US dollar shares a cluster with the Hong Kong dollar, which is
-# pegged to it. But the Danish krone, which is pegged to the euro, shares one with the pound, which is
-# over ten times as volatile.
+# pegged to it. The Danish krone, which is pegged to the euro, is in the calmest cluster. One cluster holds most of
+# the currencies.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the p-value is large, and those currencies share clusters"}
 if IS_EXAMPLE:
     assert model.p_value_ > 0.5 and "BGN" not in usable
-    assert clusters["USD"] == clusters["HKD"] and clusters["DKK"] == clusters["GBP"]
-    assert volatility["GBP"] > 10 * volatility["DKK"]
+    assert clusters["USD"] == clusters["HKD"] and clusters["DKK"] == 1
+    assert clusters.value_counts().max() > len(clusters) / 2
 
 # %% [markdown]
 # ### Why do the clusters differ?
 #
 # Draw their spectra. A higher curve means larger moves. A flat one means no correlation with the past,
-# one that falls to the right means moves that go on, and a peak is a rhythm. If you know your
-# `sampling_rate`, pass it to get hertz.
+# one that falls to the right means moves that go on, and a peak is a rhythm. A time index gives the unit of
+# frequency; for an array, pass `sampling_rate`.
 
-# %% mystnb={"image": {"alt": "The median spectrum of each cluster on log scales. In the example all four are roughly flat. One lies high, one low, and two overlap between them."}, "figure": {"caption": "Each cluster's median spectrum, in a band that holds half its series. Compare the heights, and then the shapes.", "name": "fig-own-spectra"}}
+# %% mystnb={"image": {"alt": "The median spectrum of each cluster on log scales. In the example all four are roughly flat. They differ mainly in height."}, "figure": {"caption": "Each cluster's median spectrum, in a band that holds half its series. Compare the heights, and then the shapes.", "name": "fig-own-spectra"}}
 plots.cluster_spectra(model, clusters)
 plt.show()
 
 # %% [markdown]
-# **In the example** the spectra are roughly flat. The first and last clusters differ from the rest in
-# height, and the middle two overlap at most frequencies. Spikes count too, and this picture does not show them:
+# **In the example** the spectra are roughly flat. They differ mainly in height. Spikes count too, and this picture does not show them:
 # `waveform=False` leaves them out, as `loudness=False` leaves out the height.
 #
 # ### When size is the point
 #
-# `SpectrumClustering` seldom leaves a series alone, however odd it is. To sort series by the size of
+# To sort series by the size of
 # their moves, compare their *autocovariances*: the covariance of a value with a later one, for the first
 # few *lags*, or numbers of steps between them. Lag 0 gives the variance, and dividing by it gives the
 # *autocorrelations*. Our measure compares log variances and autocorrelations. *K-medoids* then picks $k$
@@ -437,13 +436,14 @@ yours
 # %% [markdown]
 # A large p-value means that the clusters may be noise, that the series changed midway, or that
 # `N_CLUSTERS` is too large and splits a real group at random. A small one means that the series
-# differ in a lasting way. **In the example** nearly half the currencies change their spectral cluster.
-# The tiers hold better, so for these returns the covariance measure gives the more useful summary.
+# differ in a lasting way. **In the example** about a fifth of the currencies change cluster under either method.
+# That is further below luck for the tiers, since luck is easier to match when one cluster holds most series.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the tiers beat luck, and move less than the spectral clusters"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: about a fifth move, and the tiers beat luck by more"}
 if IS_EXAMPLE:
     moved = yours["share that moves"]
-    assert 0 < moved["covariance"] < moved["spectrum"] and 0.4 < moved["spectrum"] < 0.5
+    assert moved.between(0.15, 0.25).all()
+    assert (yours["by luck"] - moved).idxmax() == "covariance"
     assert yours.loc["covariance", "p"] < 0.05
 
 # %% [markdown]

@@ -27,6 +27,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy import signal
+from scipy.cluster import hierarchy
 from sklearn.cluster import AgglomerativeClustering, SpectralClustering
 from sklearn.metrics import adjusted_rand_score as ari
 
@@ -344,7 +345,7 @@ pd.Series(by_hand).to_frame("ARI")
 model = ss.SpectrumClustering(7).fit(watch)
 one_channel = ss.SpectrumClustering(7).fit(first)
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Spectra beat the earlier methods on one channel, and do better still on six.", "name": "tab-watch-scores"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Spectra beat the earlier methods, even on one channel. On these recordings our few lines score highest.", "name": "tab-watch-scores"}}
 scores = before | {
     "SpectrumClustering, one channel": ari(exercise, one_channel.labels_)
 }
@@ -352,17 +353,16 @@ scores["our few lines, six channels"] = by_hand["log band power"]
 scores["SpectrumClustering, six channels"] = ari(exercise, model.labels_)
 pd.Series(scores).to_frame("ARI")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the log helps, one channel beats the earlier methods, and six do better still"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the log helps, spectra beat the earlier methods, and the three spectral scores are close"}
 *_, one, ours, six = scores.values()
 assert ours > 1.7 * by_hand["band power"]
-assert max(before.values()) + 0.1 < one < six - 0.1
-assert abs(six - ours) < 0.05
+assert max(before.values()) + 0.2 < six < one < ours < six + 0.1
 
 # %% [markdown]
-# Part of the gain comes from the method, and part from the other five channels. One call shows how
-# the clusters' spectra differ.
+# All three spectral scores are about twice the best earlier one. But the library does a little worse with six
+# channels than with one, and we shall soon see why. First, one call shows how the clusters' spectra differ.
 
-# %% mystnb={"image": {"alt": "Median spectra of seven clusters in two channels, on log axes. They differ in the place and height of a peak below one hertz, and in level above it."}, "figure": {"caption": "Each cluster's spectrum, for acceleration along x (channel 0) and rotation about it (channel 3). The shading holds half the cluster's recordings. Clusters 1 and 2 all but coincide here: the next section says what parts them.", "name": "fig-watch-clusters"}}
+# %% mystnb={"image": {"alt": "Median spectra of seven clusters in two channels, on log axes. They differ in the place and height of a peak below one hertz, and in level above it."}, "figure": {"caption": "Each cluster's spectrum, for acceleration along x (channel 0) and rotation about it (channel 3). The shading holds half the cluster's recordings.", "name": "fig-watch-clusters"}}
 plots.cluster_spectra(model, sampling_rate=RATE, channels=[0, 3])
 plt.show()
 
@@ -377,45 +377,76 @@ tally(exercise, model.labels_)
 
 # %% [markdown]
 # The pendulum, the row and the trapezius extension each get a cluster, almost without a fault. The
-# other four come as two pairs: abduction with forward elevation, and the two rotations. Each pair
-# fills two clusters, but not by exercise. The rotations split ten and ten, which looks too neat for
-# an accident. What else divides these recordings in half?
+# other four do not come apart. Abduction and forward elevation have the same row in the table, and so do the two
+# rotations. Yet each of the four is split about in half. What else divides these recordings in half?
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The two rotations, by arm and cluster.", "name": "tab-watch-arms"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The other four exercises, by arm and cluster.", "name": "tab-watch-arms"}}
 file = metadata.distribution("seglearn").locate_file("seglearn/data/watch_dataset.npy")
 arm = np.load(str(file), allow_pickle=True).item()["side"].astype(int)
-rotations = np.isin(exercise, ["IR", "ER"])
-tally(np.char.add("arm ", arm[rotations].astype(str)), model.labels_[rotations])
+others = np.isin(exercise, ["IR", "ER", "ABD", "FEL"])
+tally(np.char.add("arm ", arm[others].astype(str)), model.labels_[others])
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: three exercises come apart, and the two pairs split by arm"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: three exercises come apart, and no cluster of the other four holds both arms"}
 for name in ["PEN", "ROW", "TRAP"]:
     own = model.labels_ == np.bincount(model.labels_[exercise == name]).argmax()
     assert np.sum(own != (exercise == name)) <= 2
-for pair in [rotations, np.isin(exercise, ["ABD", "FEL"])]:
-    assert ari(arm[pair], model.labels_[pair]) > 0.6
-    assert ari(exercise[pair], model.labels_[pair]) < 0.1
+assert (tally(arm[others], model.labels_[others]).min() == 0).all()
 
 # %% [markdown]
-# The arm. The method found a true division that we had not asked about. A clustering follows the
-# largest differences in the data, and those need not be the ones in your labels.
+# The arm, which shows in how the six channels move together. The method found a true division that we had
+# not asked about, and its score pays for that. A clustering follows the largest differences in the data, and those need not be the ones in your labels.
 #
 # ## What the library adds
 #
-# On these recordings our few lines score about as well as the library. Its additions are for other
-# data, and for other questions.
+# On these recordings our few lines score a little better than the library. Over
+# [21 labelled sets](../book/performance.md#real-recordings) the library is ahead, chiefly by two ideas.
 #
-# :::{table} What `SpectrumClustering` adds to our few lines.
+# **Let the paths choose the metric.** Some features are much noisier than others: the slowest band averages only two
+# values of the periodogram. By ergodicity, the two halves of a path describe the same process. So the difference
+# between their features is pure noise, and we can measure it without knowing any group. The library shrinks the
+# directions in which that noise is large.
+
+# %%
+halves = [
+    np.log([band_power(half) for half in np.array_split(x, 2, axis=1)])
+    for x in watch[:40]
+]
+noise = np.std([early - late for early, late in halves], axis=0)
+print(f"Between halves, a feature differs by {noise.min():.2f} to {noise.max():.2f}.")
+
+# %% [markdown]
+# **Vote.** A graph of neighbours follows a long, curved group well, but it forgets distances. If it falls into more
+# pieces than we ask for, it joins them at random, and it ties a very small group to strangers. K-means and Ward's
+# linkage have the opposite virtues. So all three cluster the paths, and the library keeps together the pairs that
+# most of them do. Try four groups of noise, two quiet and two loud, and ask for two clusters.
+
+# %%
+four = (
+    rng.spawn(1)[0].normal(size=(40, 5000))
+    * np.repeat([1, 1.5, 1000, 1500], 10)[:, None]
+)
+print(ss.SpectrumClustering(2).fit_predict(four))
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the noise differs over threefold between features, and the vote parts quiet from loud"}
+assert noise.max() > 3 * noise.min()
+assert list(ss.SpectrumClustering(2).fit_predict(four)) == [0] * 20 + [1] * 20
+
+# %% [markdown]
+# :::{table} What else `SpectrumClustering` adds to our few lines.
 # | Addition | What it is for |
 # |---|---|
 # | *Coherence*, the correlation of two channels within a band | channels that move together or against each other |
 # | *Burstiness* and *asymmetry* of the moves, at several scales | spikes and lopsided waves, which no covariance sees; `waveform=False` leaves them out |
-# | A choice of the number | the graph suggests pieces, and neighbouring pieces are merged unless a thinly populated *valley* lies between them |
-# | `p_value_` | a test of "there are no groups, only a continuum", from the clearest valley |
+# | Hertz, from a time index or `sampling_rate=` | recordings at different rates; `frequencies=(1, 40)` keeps a range, and `exclude=50` leaves out a hum |
+# | A choice of the number | it takes the one on which the voters agree best, and whose clusters are farthest apart |
+# | `p_value_` | a test of "there are no groups, only a continuum", from the emptiest valley between pieces of the graph |
+# | `strangeness` | a score of how unlike every cluster a new path is; `predict` warns if it is high |
 # :::
 #
 # The method has a few settings, such as the weights of these parts. **We chose them with the watch
 # and EEG recordings of this chapter in view, among others.** Our few lines space their bands as it does.
-# The scores here may flatter the method a little.
+# The scores here may flatter the method a little. To cut one long recording into paths, use `ss.windows`; there are
+# [recipes](../book/library/recordings.md) for WAV, CSV, EDF and MAT files.
 #
 # Now withhold the number. We try the three groups that the mixture split, a continuum of AR(1)
 # paths with no groups at all, and the watch.
@@ -429,7 +460,7 @@ for name, fit in free.items():
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: it finds the three groups, and false alarms on continua are rare"}
 assert free["three groups"].n_clusters_ == 3 and free["three groups"].p_value_ < 0.05
-assert abs(free["watch"].n_clusters_ - 7) <= 2 and 0.005 < free["watch"].p_value_ < 0.05
+assert free["watch"].n_clusters_ > 9 and 0.005 < free["watch"].p_value_ < 0.05
 alarms = 0
 for _ in range(20):
     draw = np.vstack([ss.ar1(a, 500, rng=rng) for a in rng.uniform(-0.7, 0.7, 60)])
@@ -438,8 +469,9 @@ assert alarms <= 5  # at a true rate of 0.05, more has a chance of 0.0003
 
 # %% [markdown]
 # It finds the three groups. It cuts up the continuum too, so read the p-value before the labels. On
-# the watch the count is near seven, and the evidence is only modest. The test is approximate, and
+# the watch it finds well over seven clusters, and the evidence is only modest. The test is approximate, and
 # a continuum will fool it once in a while. A small p-value says that there is *a* division, not that every cluster is real.
+# A large one says little: the test has low power, and real groups often do not reach 0.05.
 #
 # (sec-eeg)=
 # ## Brain waves
@@ -485,29 +517,24 @@ else:
 plots.cluster_spectra(spectra, state, sampling_rate=173.61)
 plt.show()
 
-# %% mystnb={"figure": {"caption": "EEG stretches by set and cluster, when we ask for five. Row E stands apart.", "name": "tab-eeg-five"}}
+# %% mystnb={"figure": {"caption": "EEG stretches by set and cluster, when we ask for five. The seizures, in row E, take three clusters.", "name": "tab-eeg-five"}}
 brain = ss.SpectrumClustering(5).fit(spectra)
 print(f"ARI {ari(state, brain.labels_):.2f}, p = {brain.p_value_:.1g}")
 tally(state, brain.labels_)
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: E comes apart, a part of B does, and C and D do not"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: E fills three clusters, with none of A, B or C; A and B share one, and C and D mostly do"}
 counts = tally(state, brain.labels_)
-seizure = counts[counts.loc["E"].idxmax()]
+of_seizures = counts.loc[:, counts.loc["E"] > 0]
 assert (
-    seizure["E"] >= 95
-    and seizure.drop("E").sum() <= 15
-    and seizure[["A", "B"]].sum() == 0
+    of_seizures.shape[1] == 3 and of_seizures.loc[["A", "B", "C"]].sum(axis=None) == 0
 )
-assert counts.loc["A"].idxmax() == counts.loc["B"].idxmax() != counts.loc["C"].idxmax()
-assert counts.loc["C"].idxmax() == counts.loc["D"].idxmax()
-assert 25 < counts.loc["B", counts.drop("B").sum() == 0].sum() < 40
-assert (counts.loc[["A", "C", "D"]].min() > 15).any()
+assert counts.loc[["A", "B"]].sum().max() == 200
+assert counts.loc["C"].idxmax() == counts.loc["D"].idxmax() != counts.loc["A"].idxmax()
 
 # %% [markdown]
-# **Seizures come apart**, joined by a few stretches from the zone where they start. The healthy
-# mostly part from the patients, though one cluster mixes some of A, C and D. **Open and closed eyes
-# part only a little**: a third of B has its own cluster, and the rest goes with A. **C and D do not
-# come apart.**
+# **Seizures come apart**, joined by some stretches from the zone where they start. But they differ so much among
+# themselves that they take three of the five clusters. That leaves one for the healthy, with eyes open or closed, and
+# one for most of C and D. So the score is modest.
 #
 # This is no diagnosis. The healthy and the patients also differ in where the electrodes lay. And
 # the stretches come from only ten people, so they are not independent, as the p-value assumes.
@@ -519,20 +546,27 @@ assert (counts.loc[["A", "C", "D"]].min() > 15).any()
 #
 # Withhold the number from the EEG.
 
-# %% mystnb={"figure": {"caption": "With the number withheld, sets C, D and E share a cluster.", "name": "tab-eeg-coarse"}}
-coarse = ss.SpectrumClustering().fit(spectra)
-tally(state, coarse.labels_)
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: all three sets of the patients fall in one cluster"}
-counts = tally(state, coarse.labels_)
-patients = counts[counts.loc["E"].idxmax()]
-assert patients[["C", "D", "E"]].min() >= 95 and patients[["A", "B"]].max() <= 5
+# %% mystnb={"figure": {"caption": "With the number withheld, there are more clusters, and open eyes (A) mostly part from closed ones (B).", "name": "tab-eeg-coarse"}}
+finer = ss.SpectrumClustering().fit(spectra)
+tally(state, finer.labels_)
 
 # %% [markdown]
-# It parts the healthy from the patients almost perfectly, and leaves the seizures in with the rest.
-# Where groups lie within groups there is no one right number, and the method may stop at the coarse
-# level. Ask for more clusters, or cluster each cluster again.
-#
+# Where groups lie within groups there is no one right number. A *dendrogram*, or tree of the clusters, shows all
+# the levels at once. Two clusters that join far to the left are alike.
+
+# %% mystnb={"image": {"alt": "A tree of ten EEG clusters. Four clusters of seizures form one branch, and five others form a second. A tenth cluster, of eight paths, joins last."}, "figure": {"caption": "The tree of the clusters in the table above. Its two main branches are the seizures (clusters 6 to 9) and the rest. Eight stretches of set D are unlike both.", "name": "fig-eeg-tree"}}
+plots.dendrogram(finer)
+plt.show()
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: A and B mostly part, and the tree's branches are the seizures, the rest, and eight of D"}
+counts = tally(state, finer.labels_)
+assert finer.n_clusters_ > 5 and counts.loc["A"].idxmax() != counts.loc["B"].idxmax()
+branch = hierarchy.fcluster(finer.tree_, 3, "maxclust")[finer.labels_]
+assert ss.misclassification_rate(state == "E", branch) < 0.06
+assert list(state[branch == np.argmin(np.bincount(branch)[1:]) + 1]) == ["D"] * 8
+assert set(counts.columns[counts.loc["E"] > 5]) == {6, 7, 8, 9}
+
+# %% [markdown]
 # ### Short paths from groups that overlap
 #
 # Go back to the papers' world: five AR(1) processes, with ten paths of 150 values from each. Here
@@ -645,9 +679,9 @@ assert by_order["DTW"] > 0.9 and by_order["spectra"] < 0.3
 #   rhythms, and the members of a real group are not one process.
 # - The spectrum holds the same facts as the autocovariance. Its log lets small things count, as
 #   $\log^*$ set out to do, with an even error.
-# - Log spectra and a graph of neighbours recover three exercises. The other four come in two pairs,
-#   which split by arm.
-# - In the EEG, seizures come apart when we ask for five clusters. The two sets between seizures do not.
+# - Log spectra and a graph of neighbours recover three exercises. The other four split by arm.
+# - The library weighs features by the noise between a path's halves, and lets three methods vote.
+# - In the EEG, seizures come apart, and the two sets between seizures do not. A tree shows the levels.
 # - The mixture is better on short paths of one process a group, and DTW on the order of events.
 #
 # ## Further reading
