@@ -225,6 +225,7 @@ def write_motor():
 @pytest.mark.parametrize(
     ("block", "write"), list(enumerate([write_sounds, write_sensors, write_night, write_motor], 1))
 )
+@pytest.mark.filterwarnings("ignore:The sampling rates run from 8000 to 11025")
 def test_the_recipes_run(block, write, tmp_path, monkeypatch):
     blocks = re.findall(r"(?s)```python\n(.*?)```", PAGE.read_text())
     assert len(blocks) == 6
