@@ -135,6 +135,22 @@ IMPURE = {  # increments with the exponent 0.7, and a standard deviation of 1 be
     "a season of 12 steps, of size 1": impure(lambda x, t, rng: x + np.sin(2 * np.pi * t / 12)),
 }
 FAINT = {
+    "one value 10 too high": impure(lambda x, t, rng: x + 10 * (t == 99)),
     "short memory, AR(1) at 0.2": impure(lambda x, t, rng: signal.lfilter([1], [1, -0.2], x)),
     "noise of size 1 on the increments": impure(lambda x, t, rng: x + rng.normal(size=len(t))),
+}
+
+
+def garch(shape, rng):
+    """GARCH(1, 1) with Student's t of 5 degrees, much as daily returns are."""
+    x, variance = np.sqrt(3 / 5) * rng.standard_t(5, shape), np.ones(shape[0])
+    for column in x.T:
+        column *= np.sqrt(variance)
+        variance = 0.02 + 0.1 * column**2 + 0.88 * variance
+    return x
+
+
+HEAVY = {  # rows of returns with the exponent 1/2
+    "Student's t with 3 degrees": lambda shape, rng: rng.standard_t(3, shape),
+    "GARCH": garch,
 }

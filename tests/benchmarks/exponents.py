@@ -43,16 +43,19 @@ def dfa(x):
 
 
 def efficiency(rng):
-    header("RMSE over the bound, and coverage.", "n", "Runs", *(f"H = {h}" for h in HURSTS))
+    columns = "n", "Runs", *(f"H = {h}" for h in HURSTS), "Too wide", "Low covers"
+    header("RMSE over the bound, and coverage.", *columns)
     for n, runs in [(256, 4000), (1024, 4000), (2**13, 2000), (2**16, 500)]:
-        cells = []
+        cells, too_wide, low_covered = [], [], []
         for hurst in HURSTS:
             noises = 3 + 0.01 * ss.fgn(hurst, n, n_paths=runs, rng=rng)
             found = watched(ss.estimate_hurst, noises, kind="increments")[0]
             ratio = np.sqrt(np.mean((found.hurst - hurst) ** 2)) / faults.bound(hurst, n)
             covered = np.mean(abs(found.hurst - hurst) < 1.96 * found.standard_errors)
             cells.append(f"{ratio:.2f}, {covered:.2f}")
-        row(f"{n:,}", f"{runs:,}", *cells)
+            too_wide.append(np.mean(found.standard_errors > 2 * found.hurst.std()))
+            low_covered.append(np.mean(abs(found.low_hurst - hurst) < 1.96 * found.low_errors))
+        row(f"{n:,}", f"{runs:,}", *cells, f"{max(too_wide):.3f}", f"{min(low_covered):.2f}")
 
 
 def peers(rng):
@@ -84,6 +87,35 @@ def impurities(rng, lengths=(256, 1024, 4096)):
                 abs(found.hurst[0] - 0.7) > 1.96 * found.standard_errors[0] and not warned
             )
         row(name, *(f"{share:.2f}" for share in silent.mean(axis=0)))
+
+
+def wild_values(rng, lengths=(256, 1024, 4096)):
+    header("Shares of 200 runs that move by 0.02.", "Added", *(f"{n:,}" for n in lengths))
+    for kind, draw in [("increments", ss.fgn), ("path", ss.fbm)]:
+        for size in (10, 20, 100, -9999):
+            shares = []
+            for n in lengths:
+                x = draw(0.8, n, n_paths=200, rng=rng)
+                before, after = (
+                    watched(ss.estimate_hurst, y, kind=kind)[0].hurst
+                    for y in (x, x + size * (np.arange(n) == 99))
+                )
+                shares.append(np.mean(abs(after - before) >= 0.02))
+            row(f"{size}, {kind}", *(f"{share:.2f}" for share in shares))
+
+
+def heavy_tails(rng, lengths=(256, 4096)):
+    header("1,000 runs: called wild, and coverage.", "Returns", *(f"{n:,}" for n in lengths))
+    for name, draw in faults.HEAVY.items():
+        cells = []
+        for n in lengths:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                found = [ss.estimate_hurst(x, kind="increments") for x in draw((1000, n), rng)]
+            wild = sum(str(warning.message).startswith("Wild") for warning in caught) / 1000
+            covered = np.mean([abs(f.hurst - 0.5) < 1.96 * f.standard_errors for f in found])
+            cells.append(f"{wild:.3f}, {covered:.2f}")
+        row(name, *cells)
 
 
 def count_both(draw, rng):
@@ -125,5 +157,7 @@ if __name__ == "__main__":
     efficiency(rng)
     peers(rng)
     impurities(rng)
+    wild_values(rng)
+    heavy_tails(rng)
     counts(runs, rng)
     scenarios(runs, rng)

@@ -1,5 +1,8 @@
 import pickle
+import re
 import warnings
+from functools import partial
+from pathlib import Path
 
 import faults
 import numpy as np
@@ -11,6 +14,7 @@ from numpy.testing import assert_allclose
 from scipy import fft, linalg, optimize
 
 import selfsim as ss
+from selfsim.data import exchange_rates
 from selfsim.processes import fgn_autocovariance
 from selfsim.scaling import _whittle
 
@@ -122,3 +126,144 @@ def test_all_unusable_series_are_named_at_once(rng):
     paths = {"fine": rng.normal(size=99), "short": rng.normal(size=9), "line": np.arange(99.0)}
     with pytest.raises(ValueError, match="(?s)'short'.*'line'"):
         ss.estimate_hurst(paths)
+
+
+def watched(x, kind="increments", **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        found = ss.estimate_hurst(x, kind=kind, **options)
+    return found, [str(w.message) for w in caught if "rows are absent" not in str(w.message)]
+
+
+def assert_covers(hurst, errors, truth):
+    covered = np.mean(abs(hurst - truth) < 1.96 * errors)
+    assert covered > 0.95 - 4 * np.sqrt(0.05 * 0.95 / len(hurst))
+
+
+@quietly
+@pytest.mark.parametrize("kind", ["path", "increments"])
+@pytest.mark.parametrize("hurst", [0.2, 0.8])
+@pytest.mark.parametrize(
+    "wild",
+    [
+        {700: 1e3},
+        {0: -9999},
+        {4095: -9999},
+        {700: 9.97e36},
+        {9: 1e3, 700: -9999, 3000: -9999},
+        dict.fromkeys(range(700, 705), -9999),
+    ],
+)
+def test_wild_values_move_nothing_and_are_named(wild, hurst, kind, rng):
+    x = (ss.fbm if kind == "path" else ss.fgn)(hurst, 4096, rng=rng)[0]
+    x /= 1 + np.abs(x).max() / 100  # so that the path is never near a wild value
+    expected = ss.estimate_hurst(x, kind=kind).hurst
+    x[list(wild)] = list(wild.values())
+    with pytest.warns(ss.InputWarning, match="Wild values") as caught:
+        assert ss.estimate_hurst(x, kind=kind).hurst == pytest.approx(expected, abs=0.02)
+    named = {int(k) for w in caught for k in re.findall(r"position (\d+)", str(w.message))}
+    assert {min(wild), max(wild)} <= named <= set(wild)
+
+
+@pytest.mark.parametrize("kind", ["path", "increments"])
+def test_a_wild_value_after_a_hole_is_named_by_its_date(kind, rng):
+    x = pd.Series(ss.fgn(0.8, 999, rng=rng)[0], pd.date_range("2020", periods=999), name="gauge")
+    x = (x.cumsum() if kind == "path" else x).drop(x.index[100:200])
+    x["2021-03-04"] += 100
+    assert "to 2021-03-04 of series 'gauge'. " in watched(x, kind)[1][0]
+
+
+@pytest.mark.parametrize("name", faults.HEAVY)
+def test_heavy_tails_are_not_wild_and_their_intervals_cover(name, rng):
+    found, said = zip(*map(watched, faults.HEAVY[name]((400, 1024), rng)), strict=True)
+    assert sum("Wild" in str(texts) for texts in said) <= 8  # at 1 in 200, a chance of 0.0002
+    table = pd.concat(each.to_frame() for each in found)
+    assert_covers(table.hurst, table.standard_error, 0.5)
+
+
+def test_exchange_rates_have_no_wild_value_and_no_season():
+    rates = np.log(exchange_rates()[["USD", "CHF", "TRY", "DKK", "GBP", "JPY", "ZAR"]])
+    assert not re.search("Wild|There is a season", str(watched(rates, "path")[1]))
+
+
+@quietly
+@pytest.mark.parametrize("hurst", [0.1, 0.7])
+def test_each_estimate_has_its_own_error(hurst, rng):
+    found = ss.estimate_hurst(ss.fgn(hurst, 2048, n_paths=500, rng=rng), kind="increments")
+    too_wide = found.standard_errors > 2 * found.model_hurst.std()
+    assert too_wide.mean() <= 0.03 and (found.shortest_periods[too_wide] > 2).all()
+    assert_covers(found.low_hurst, found.low_errors, hurst)
+    assert (found.low_errors > found.model_errors).all()
+
+
+def test_both_estimates_are_shown_when_the_model_is_rejected(rng):
+    found, _ = watched(ss.ar1(0.5, 2**14, rng=rng))
+    assert found.hurst == found.low_hurst and found.model_hurst > 0.8
+    for column in ("model_hurst", "model_error", "low_hurst", "low_error"):
+        assert column in found.to_frame() and column in repr(found)
+
+
+def test_a_released_pickle_shows_what_it_has():
+    old = pickle.loads((Path(__file__).parents[1] / "release/c388ea1/hurst.pickle").read_bytes())
+    assert old.low_hurst is None and old.to_frame().shape == (3, 5) and "0.301" in repr(old)
+
+
+DAYS = pd.date_range("2010", periods=4096)
+CALENDARS = {
+    "every day": np.ones(4096, bool),
+    "weekdays": DAYS.day_of_week < 5,
+    "a long hole": (DAYS < "2013") | (DAYS > "2014-05-17"),
+    "lost days": np.random.default_rng(0).random(4096) > 0.02,
+}
+
+
+@pytest.mark.parametrize("kind", ["path", "increments"])
+@pytest.mark.parametrize("period", [7, 29.53, 365.25])
+@pytest.mark.parametrize("calendar", CALENDARS)
+def test_a_season_is_named_first_and_removed(calendar, period, kind, rng, request):
+    days, runs = np.flatnonzero(CALENDARS[calendar]), 20
+    x = (ss.fbm if kind == "path" else ss.fgn)(0.7, len(days), n_paths=runs, rng=rng)
+    size = 3 * period / (2 * np.pi) if kind == "path" else 3  # either way, 3 in the increments
+    table = pd.DataFrame((x + size * np.sin(2 * np.pi * days / period)).T, DAYS[days])
+    named = re.match(r"There is a season.*? about ([\d.]+) steps", watched(table[0], kind)[1][0])
+    assert float(named[1]) == pytest.approx(period, rel=0.25 * period / 4096)  # a quarter cycle
+    found, _ = watched(table, kind, period=period)
+    if (calendar, period, kind) == ("weekdays", 365.25, "path"):
+        request.applymarker(pytest.mark.xfail(reason="365 uneven means bias it by -0.02"))
+    assert found.hurst.mean() == pytest.approx(0.7, abs=4 * 0.013 / np.sqrt(runs))
+
+
+def test_intervals_allow_for_what_the_season_took(rng):
+    found, _ = watched(ss.fgn(0.7, 1100, n_paths=1000, rng=rng), period=365.25)
+    assert_covers(found.hurst, found.standard_errors, 0.7)
+
+
+def test_a_sharp_season_is_not_wild_and_hides_no_wild_value(rng):
+    x = ss.fgn(0.7, 4000, rng=rng)[0]
+    expected, _ = watched(x)
+    x[::50] += 500
+    x[123] = 100
+    found, said = watched(x, period=50)
+    assert found.hurst == pytest.approx(expected.hurst, abs=0.02)
+    assert "to position 123 of series 0. " in said[0]
+
+
+@pytest.mark.parametrize("draw", [partial(ss.fgn, 0.9), partial(ss.ar1, 0.9)])
+def test_memory_is_no_season_even_with_weekends(draw, rng):
+    weekdays = pd.bdate_range("2010", periods=1000)
+    said = [watched(pd.Series(x, weekdays))[1] for x in draw(1000, n_paths=100, rng=rng)]
+    assert sum("There is a season" in str(texts) for texts in said) <= 2
+
+
+@pytest.mark.parametrize(
+    ("period", "error", "words"),
+    [
+        (1, ValueError, "period must"),
+        (np.nan, ValueError, "period must"),
+        ("1D", TypeError, "period must"),
+        (40, ValueError, "under 3 periods"),
+    ],
+)
+def test_a_bad_period_is_refused(period, error, words, rng):
+    with pytest.raises(error, match=words):
+        ss.estimate_hurst(rng.normal(size=100), period=period)
