@@ -52,11 +52,11 @@ def watched(function: Callable, *arguments: Any, **options: Any) -> tuple[Any, l
     return result, [str(warning.message) for warning in caught]
 
 
-def hurst_aloud(x: Any, kind: str = "increments") -> Any:
+def hurst_aloud(x: Any, kind: str = "increments", **options: Any) -> Any:
     """Call estimate_hurst on one series, and print its answer and its warnings."""
-    found, said = watched(ss.estimate_hurst, x, kind=kind)
-    print(f"H = {found.hurst[0]:.2f} ± {found.standard_errors[0]:.2f}", end="; ")
-    print(f"p-value of the fit: {found.p_values[0]:.1g}")
+    found, said = watched(ss.estimate_hurst, x, kind=kind, **options)
+    hurst, error, p_value = found.to_frame().iloc[0, :3]
+    print(f"H = {hurst:.2f} ± {error:.2f}; p-value of the fit: {p_value:.1g}")
     for text in said:
         print("Warning:", text)
     return found
@@ -116,12 +116,10 @@ LENGTHS = [128, 256, 512, 1024]
 squares = {"wavelet regression": [], "Whittle's likelihood": []}
 for n in LENGTHS:
     noises = ss.fgn(0.7, n, n_paths=10 * RUNS, rng=rng)
-    by_wavelets = [
-        watched(ss.estimate_exponents, x, kind="increments")[0].hurst[0]
-        for x in noises[:RUNS]
-    ]
+    fits = [watched(ss.estimate_exponents, x, kind="increments") for x in noises[:RUNS]]
+    by_wavelets = np.array([found.hurst[0] for found, _ in fits])
     by_whittle = watched(ss.estimate_hurst, noises, kind="increments")[0].hurst
-    squares["wavelet regression"].append((np.array(by_wavelets) - 0.7) ** 2)
+    squares["wavelet regression"].append((by_wavelets - 0.7) ** 2)
     squares["Whittle's likelihood"].append((by_whittle - 0.7) ** 2)
 bounds = np.array([bound(0.7, n) for n in LENGTHS])
 fig, ax = plt.subplots(figsize=(5.5, 3.2))
@@ -182,12 +180,12 @@ by_hand = grid[np.argmin([deviance(hurst, flow.to_numpy()) for hurst in grid])]
 print(f"H = {by_hand:.2f}")
 
 # %% [markdown]
-# The library's `estimate_hurst` does the same in $n \log n$ steps. It adds a standard error, and a
-# test of whether fGn fits at all. A stationary record like this one counts as increments.
+# The library's `estimate_hurst` does the same in $n \log n$ steps. It adds a standard error, a test of
+# fit, and an estimate from low frequencies alone. A stationary record like this counts as increments.
 
 # %%
 river = ss.estimate_hurst(flow, kind="increments")
-print(river.to_frame())
+print(river.to_frame().T)
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the two agree, the model is not rejected, and 1/2 is over four errors away"}
 assert abs(river.hurst[0] - by_hand) < 0.01 and river.p_values[0] > 0.05
@@ -305,21 +303,21 @@ assert naive > 0.7 and found.p_values[0] < 1e-5 and found.shortest_periods[0] > 
 assert abs(found.hurst[0] - 0.5) < 4 * found.standard_errors[0]
 
 # %% [markdown]
-# Long memory is a statement about the lowest frequencies alone. So when its test objects,
-# `estimate_hurst` fits again, on frequencies well below those that do not fit. On a mild doubt it only
-# widens the error to cover that second estimate. On a strong one it warns, and on a very strong one it
-# returns that estimate. Fitting low frequencies alone is the idea of the *local* Whittle estimate
-# (Robinson, 1995).
+# Long memory concerns the lowest frequencies alone. So beside `model_hurst`, the result always has
+# `low_hurst`, fitted well below any frequencies that do not fit, as in the *local* Whittle estimate
+# (Robinson, 1995). If the test objects there is a warning, and if it does so firmly, `hurst` is the low one.
 #
-# Here is a real case: the monthly temperature of the Pacific off Peru from 1950 to 2010, by NOAA.
-# We remove the seasons by taking from each month its own mean.
+# Here is the monthly temperature of the Pacific off Peru from 1950 to 2010, by NOAA. The first warning
+# names the period of its season, a peak in the spectrum. With `period=12`, each month loses its own mean.
 
 # %%
 months = elnino.load_pandas().data.set_index("YEAR")
-anomaly = (months - months.mean()).to_numpy().ravel()
-sea = hurst_aloud(anomaly)
+said = watched(ss.estimate_hurst, np.ravel(months), kind="increments")[1]
+print("Without period:", said[0])
+sea = hurst_aloud(np.ravel(months), period=12)
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Left: sixty years of sea temperature anomalies, with peaks every few years. Right: their spectrum, which falls steeply for periods under about three years and turns over at longer ones."}, "figure": {"caption": "El Niño. The steep part of the spectrum would give an exponent above 1. It stops at periods of a few years, and the estimate rests on the shaded part.", "name": "fig-el-nino"}}
+anomaly = (months - months.mean()).to_numpy().ravel()
 fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.9))
 left.plot(1950 + np.arange(len(anomaly)) / 12, anomaly, **plots.DATA)
 left.set(xlabel="year", ylabel="anomaly (°C)")
@@ -331,10 +329,11 @@ right.axvspan(0.03, 12 / sea.shortest_periods[0], color="0.92")
 right.set(xlabel="cycles a year", ylabel="mean square", xlim=(0.03, 6))
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the steep part's slope means $H > 1$, and the interval ends below 0.6"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the season is named, the steep part's slope means $H > 1$, and the interval ends below 0.6"}
 steep = per_year > 12 / sea.shortest_periods[0]
 slope = np.polyfit(np.log(per_year[steep]), np.log(power[steep]), 1)[0]
 assert (1 - slope) / 2 > 1 and 24 < sea.shortest_periods[0] < 48
+assert "about 12 steps" in said[0]
 assert sea.p_values[0] < 0.01 and sea.confidence_intervals()[0, 1] < 0.6
 
 # %% [markdown]
@@ -344,22 +343,24 @@ assert sea.p_values[0] < 0.01 and sea.confidence_intervals()[0, 1] < 0.6
 # (sec-noise-for-roughness)=
 # ## Noise passes for roughness
 #
-# Measure a path with a small error. The error is the same size over one step as over a hundred,
-# while the path's own moves grow. So it makes the *fine* scales rough.
+# Measure a path with a small error. The error is the same size over one step as over a hundred, while
+# the path's own moves grow. So it makes the *fine* scales rough. One large glitch would do the same,
+# but `estimate_hurst` replaces a value that stands far apart from the rest, and says where it was.
 
 # %%
 path = ss.fbm(0.7, 2**14, rng=rng)[0]
 blurred = hurst_aloud(path + rng.standard_normal(len(path)), kind="path")
+path[5000] = -9999  # a logger's code for a missing value
+glitched = hurst_aloud(path, kind="path")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the noise is noticed, and the estimate is near 0.7"}
-assert blurred.p_values[0] < 1e-5
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the noise is noticed, and both estimates are near 0.7"}
+assert blurred.p_values[0] < 1e-5 and abs(glitched.hurst[0] - 0.7) < 0.025
 assert abs(blurred.hurst[0] - 0.7) < 4 * blurred.standard_errors[0]
 
 # %% [markdown]
-# With 16,000 values the test sees the bend, and enough is left beyond it. With a few hundred, it
-# may not. That matters for a well-known finding: the log of a market's volatility is a very rough
-# path, with $H$ near 0.1 (Gatheral, Jaisson and Rosenbaum, 2018). Try it on eight currencies against
-# the euro, with each month's volatility measured from its daily returns.
+# With 16,000 values the test sees the noise's bend. With a few hundred, it may not. That matters for a
+# well-known finding: the log of a market's volatility is a very rough path, with $H$ near 0.1 (Gatheral,
+# Jaisson and Rosenbaum, 2018). Try eight currencies, with each month's volatility measured from daily returns.
 
 # %%
 CURRENCIES = ["USD", "JPY", "GBP", "AUD", "CAD", "NOK", "SEK", "NZD"]
@@ -375,7 +376,7 @@ rough = ss.estimate_hurst(np.log(monthly) / 2)
 log_volatility = 0.1 * ss.ar1(0.92, len(monthly), n_paths=RUNS, rng=rng)
 measured = log_volatility + np.log(rng.chisquare(21, log_volatility.shape)) / 2
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Exponents of eight currencies' log volatility, between 0.1 and 0.2, beside that of a smooth model measured exactly, near 0.45, and measured from daily returns, near 0.15."}, "figure": {"caption": "Exponents of log volatility. Currencies have 95% intervals, widened where the fit is in doubt, as for the US dollar. The bars of the invented volatility hold 95% of its runs. Measuring it from returns is enough to make it look rough.", "name": "fig-rough-volatility"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Exponents of eight currencies' log volatility, between 0.1 and 0.2, beside that of a smooth model measured exactly, near 0.45, and measured from daily returns, near 0.15."}, "figure": {"caption": "Exponents of log volatility. Currencies have 95% intervals, which assume that the model holds. The bars of the invented volatility hold 95% of its runs. Measuring it from returns is enough to make it look rough.", "name": "fig-rough-volatility"}}
 invented = {
     "invented, exact": watched(ss.estimate_hurst, log_volatility)[0],
     "invented, measured": watched(ss.estimate_hurst, measured)[0],
@@ -386,7 +387,7 @@ for name, found in invented.items():
     low, middle, high = np.quantile(found.hurst, [0.025, 0.5, 0.975])
     ax.plot([low, high], [name, name], color=plots.COLOURS[1])
     ax.plot([middle], [name], "s", color=plots.COLOURS[1])
-ax.set(xlabel="estimate of $H$", xlim=(-0.15, 0.6))
+ax.set(xlabel="estimate of $H$", xlim=(-0.05, 0.6))
 ax.invert_yaxis()
 plt.show()
 
@@ -397,9 +398,8 @@ assert np.median(exact.hurst) > 0.4 and np.median(with_error.hurst) < 0.25
 assert np.mean(with_error.p_values < 0.01) < 0.3
 
 # %% [markdown]
-# The currencies do look rough. So does the invention, and at this length the test seldom objects.
-# These monthly figures cannot tell rough volatility from noisy measurement. The published finding
-# rests on returns within the day, where the noise is smaller.
+# The currencies do look rough. So does the invention, and at this length the test seldom objects. Monthly
+# figures cannot tell the two apart. The published finding uses returns within the day, with less noise.
 #
 # (sec-robust-count)=
 # ## Counting through noise
