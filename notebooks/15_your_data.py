@@ -500,7 +500,7 @@ try:
 except ValueError as error:
     exponents = say(error)
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Each series' exponent with its 95% interval. In the example all the estimates are near one half."}, "figure": {"caption": "The exponents of up to forty series, with 95% intervals. The dashed line is a random walk. An interval is widened wherever the model's fit is in doubt.", "name": "fig-own-exponents"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Each series' exponent with its 95% interval. In the example all the estimates are near one half."}, "figure": {"caption": "The exponents of up to forty series, with 95% intervals. The dashed line is a random walk.", "name": "fig-own-exponents"}}
 if exponents is not None:
     shown = exponents[:40].sort_values("hurst")
     fig, ax = plt.subplots()
@@ -514,7 +514,7 @@ if exponents is not None:
 # %% [markdown]
 # Read the warnings with the numbers: short memory, noise and trends all
 # [pass for an exponent](17_real_exponents.py). **In the example** every estimate is within 0.06 of a
-# random walk's, though a few intervals are very wide. Most estimates lie a little below, and some
+# random walk's. Most estimates lie a little below, and some
 # intervals miss $1/2$. But all these rates share the euro, so those are not separate findings.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the estimates are near 1/2 and mostly below it, and some intervals miss it"}

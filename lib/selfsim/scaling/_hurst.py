@@ -81,7 +81,7 @@ class HurstEstimate(Stored):
         if self.low_hurst is not None:
             fields += ["model_hurst", "model_errors", "low_hurst", "low_errors"]
         columns = {name.removesuffix("s"): getattr(self, name) for name in fields}
-        return pd.DataFrame(columns, list(self.names))
+        return pd.DataFrame(columns, pd.Index(list(self.names)))
 
     def __repr__(self) -> str:
         table = self.to_frame().round(3).to_string(max_rows=60, min_rows=10)  # with every column
@@ -137,7 +137,9 @@ def estimate_hurst(x: Any, *, kind: str = "path", period: float | None = None) -
     for i in np.flatnonzero(lengths >= _SHORTEST).tolist():
         steps[i], clocks[i], wild[i], kept[i] = _clean(series, i, kind, period)
         if period and np.ptp(clocks[i]) + 2 < _cleaning.FEWEST_CYCLES * period:
-            flaws[i] = f"spans under {_cleaning.FEWEST_CYCLES} periods, too few to learn a season"
+            flaws[i] = (
+                f"spans under {_cleaning.FEWEST_CYCLES} periods, too few for a season: leave out period="
+            )
         elif np.ptp(steps[i]) <= _ROUNDING * np.median(np.abs(series[i])):
             flaws[i] = "is constant or a straight line, with no exponent"
     _flaws.refuse(series, flaws)
