@@ -10,6 +10,7 @@ from . import CourseError, example
 from .classroom import Classroom, hand_out
 from .marking import mark_set
 from .papers import SETS
+from .platforms import write_zip
 from .submissions import collect
 
 
@@ -24,6 +25,10 @@ def assignments(room: Classroom, names: list[str], jobs: int) -> None:
         for student in room.students
     )
     print(f"Wrote {sum(made)} handouts, and kept {made.count(False)}, in {handouts}")
+    for name in names:
+        files = {s: sorted(room.handout(name, s).parent.glob("*.*")) for s in room.students}
+        for line in write_zip(room, handouts / f"{name}.zip", files, {}):
+            print(line)
     print(f"Back up {room.root / 'private'}, and show it to nobody.")
     print(f"Put what comes back in {submissions}")
 
@@ -36,12 +41,20 @@ def marks(room: Classroom, names: list[str], seconds: int, sandbox: str, jobs: i
     names = names or [name for name in SETS if name in begun]
     if not names:
         raise CourseError(f"There is nothing to mark in {room.root / 'submissions'}.")
+    changes = []
     for name in names:
         files = {student: file for (its_set, student), file in found.items() if its_set == name}
-        print(mark_set(room, name, files, seconds, sandbox, jobs), flush=True)
+        summary, changed = mark_set(room, name, files, seconds, sandbox, jobs)
+        changes += [f"  {name}, {change}" for change in changed]
+        print(summary, flush=True)
         if late := [s for s in room.students if not room.key_path(name, s).exists()]:
             print(f"  Never handed out to {', '.join(late)}. Run `make assignments`.")
     print(f"Feedback is in {room.root / 'feedback'}")
+    print(
+        "Changed since the last run:" if changes else "No earlier mark has changed.",
+        *changes,
+        sep="\n",
+    )
 
 
 def positive(text: str) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 
 from . import CourseError
 from .papers import make_paper, sign
-from .tables import SUFFIXES, canonical, read_class
+from .tables import SUFFIXES, canonical, name_in, read_class
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 
@@ -36,13 +36,14 @@ class Classroom:
                 f"CLASS must be a folder with one class list in it, named class.csv or class.xlsx. "
                 f"{root} {f'has {len(lists)}' if root.is_dir() else 'is not a folder'}."
             )
-        listed = read_class(lists[0])
         self._record = root / "private/record.json"
         record = json.loads(self._record.read_text()) if self._record.exists() else {}
         self._fingerprint = record.get("fingerprint")
         # An id keeps the spelling that it was first handed out with, zeros and all.
         self._spellings = {canonical(student): student for student in record.get("students", [])}
-        self.students = {self._spellings.get(canonical(s), s): name for s, name in listed.items()}
+        self.list_path, listed = lists[0], read_class(lists[0], self._spellings)
+        self.rows = {self._spellings.get(canonical(s), s): row for s, row in listed.items()}
+        self.students = {student: name_in(row) for student, row in self.rows.items()}
 
     def folder(self, name: str) -> Path:
         """Return one of the class's folders, which git ignores wherever it is."""

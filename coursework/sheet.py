@@ -8,17 +8,16 @@ from pathlib import Path
 from . import CourseError
 from .classroom import Classroom, save
 from .questions import WRITTEN_MARKS
-from .tables import SUFFIXES, Row, canonical, number, read_table, squeeze, to_csv
+from .tables import SUFFIXES, Row, canonical, number, read_table, spell, squeeze, to_csv
 
-BY_HAND = ["written", "adjustment", "comment"]
-
-
-def spell(marks: float) -> str:
-    return f"{round(marks, 2):g}"
+BY_HAND = ["written", "adjustment", "comment", "checked"]
 
 
 class Sheet:
-    """`entered` holds what the lecturer typed, own columns included, by canonical id."""
+    """`entered` holds what the lecturer typed, own columns included, by canonical id.
+
+    `memory` holds what the last run wrote and saw, so that an edit can be told from an old value.
+    """
 
     def __init__(self, room: Classroom, name: str, questions: list[str]) -> None:
         self.room, self.questions = room, questions
@@ -28,30 +27,47 @@ class Sheet:
         known = self._totals_path.exists()
         self._totals = json.loads(self._totals_path.read_text()) if known else {}
         self.entered: dict[str, Row] = {}
-        self._old: dict[str, Row] = {}
-        # It may have been saved as a workbook beside the CSV. The later file has the last word.
+        self.old: dict[str, Row] = {}
+        self._memory_path = room.root / f"private/sheets/{name}.json"
+        self.memory: dict[str, dict] = {"rows": {}, "files": {}, "students": {}}
+        if self._memory_path.exists():
+            self.memory = json.loads(self._memory_path.read_text())
+        self._ours = {squeeze(heading): heading for heading in self.headings}
+        for student, row in self.memory["rows"].items():
+            self._enter(student, row, {})
+        # It may have been saved as a workbook beside the CSV. Each file's edits count, in turn.
         files = [f for f in self.path.parent.glob(f"{name}.*") if f.suffix.lower() in SUFFIXES]
         for file in sorted(files, key=lambda file: file.stat().st_mtime):
             self._read(file)
 
     def _read(self, file: Path) -> None:
-        ours = {squeeze(heading): heading for heading in self.headings}
         students = {canonical(student) for student in self.room.students} | set(self._totals)
-        seen = set()
+        seen: dict[str, Row] = {}
+        before = self.memory["files"].get(file.name, self.memory["rows"])
         for line, cells in read_table(file):
-            row = {ours.get(squeeze(heading), heading): cell for heading, cell in cells.items()}
+            row = {
+                self._ours.get(squeeze(heading), heading): cell for heading, cell in cells.items()
+            }
             student, where = canonical(row["id"]), f"{file}, row {line}"
             if "written" not in row:
                 raise CourseError(f"{file} has lost its column 'written'. Restore the heading.")
             if student not in students or student in seen:
                 fault = "appears twice" if student in seen else "is not in the class"
                 raise CourseError(f"{where}: the id {row['id']!r} {fault}. Mend or delete the row.")
-            seen.add(student)
             self._check(row, where)
-            typed = [h for h in row if row[h] and (h in BY_HAND or h not in ours.values())]
-            self.headings += [heading for heading in typed if heading not in self.headings]
-            self.entered.setdefault(student, {}).update({h: row[h] for h in typed})
-            self._old[student] = row
+            self._enter(student, row, before.get(student, {}))
+            seen[student] = row
+        if file != self.path:
+            self.memory["files"][file.name] = seen
+
+    def _enter(self, student: str, row: Row, before: Row) -> None:
+        """Take the lecturer's cells that have changed, which includes those that were cleared."""
+        typed = [h for h in row if h in BY_HAND or h not in self._ours.values()]
+        self.headings += [h for h in typed if row[h] and h not in self.headings]
+        edits = {h: row[h] for h in typed if row[h] != before.get(h, "")}
+        entered = self.entered.get(student, {}) | edits
+        self.entered[student] = {heading: value for heading, value in entered.items() if value}
+        self.old[student] = self.old.get(student, {}) | row
 
     def _check(self, row: Row, where: str) -> None:
         for heading, low, high in [("written", 0, WRITTEN_MARKS), ("adjustment", -100, 100)]:
@@ -80,10 +96,10 @@ class Sheet:
                 "difference under 'adjustment', and empty the row's questions, automatic and total."
             )
 
-    def write(self, rows: list[Row]) -> None:
-        """Save these rows, and keep those of students who have left the list."""
+    def write(self, rows: list[Row]) -> list[str]:
+        """Save these rows, keep those of students who have left, and say what has changed."""
         present = {canonical(row["id"]) for row in rows}
-        left = [row | self.entered[s] for s, row in self._old.items() if s not in present]
+        left = [row | self.entered[s] for s, row in self.old.items() if s not in present]
         content = to_csv(self.headings, rows + left)
         for row in rows:
             totals = self._totals.setdefault(canonical(row["id"]), [])
@@ -96,3 +112,14 @@ class Sheet:
             when = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**9:09}"
             shutil.copy2(self.path, backups / f"{self.path.stem}-{when}.csv")
         save(self.path, content)
+        last, changes = self.memory["rows"] or self.old, []
+        for row in rows:
+            old = last.get(canonical(row["id"]), row)
+            pairs = {h: (old.get(h, ""), row.get(h, "")) for h in ["automatic", *BY_HAND, "total"]}
+            said = [
+                f"{h} {was[:30]!r} to {now[:30]!r}" for h, (was, now) in pairs.items() if was != now
+            ]
+            changes += [f"{row['id']}: {', '.join(said)}."] * bool(said)
+        self.memory["rows"] = {canonical(row["id"]): row for row in rows + left}
+        save(self._memory_path, json.dumps(self.memory).encode())
+        return changes

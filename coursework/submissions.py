@@ -1,71 +1,27 @@
-"""Finding out whose each submitted file is, and reading it without trusting it."""
+"""Finding out whose each submitted file is, and which of a student's files to mark."""
 
-import difflib
 import json
 import re
-from dataclasses import dataclass, field
+from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
 from . import CourseError
-from .classroom import Classroom
-from .papers import SETS, WRITTEN_STUB, stamp
+from .classroom import Classroom, save
+from .notebooks import Submission, read_all
+from .papers import SETS, stamp
+from .platforms import uploader
 from .tables import canonical
 
-_LARGEST, _MOST_CELLS = 100_000_000, 2000
-_LITTER = re.compile(r"\..*|__MACOSX|__pycache__|checks\.py|.*\.npz|Thumbs\.db|desktop\.ini")
+_LATE = "The platform says that it was late."
+_SAME_TIME = 60  # seconds: files that are copied together are no earlier or later than each other
 
 
-@dataclass
-class Submission:
-    """`cells` is None if the file is not a notebook. `remarks` are for the lecturer alone."""
-
-    path: Path
-    cells: list[dict[str, Any]] | None = None
-    about: dict[str, str] = field(default_factory=dict)
-    remarks: list[str] = field(default_factory=list)
-
-
-def _field(found: Any, *keys: str) -> Any:
-    for key in keys:
-        found = found.get(key) if isinstance(found, dict) else None
-    return found
-
-
-def read(path: Path) -> Submission:
-    """Keep only each cell's name, kind and text, so that no other damage can matter."""
-    try:
-        if path.stat().st_size > _LARGEST:
-            return Submission(path)
-        notebook = json.loads(path.read_bytes())
-        cells = [
-            {
-                "name": str(_field(cell, "metadata", "nbgrader", "grade_id") or cell.get("id")),
-                "code": cell["cell_type"] == "code",
-                "source": "".join(cell.get("source") or "").encode(errors="replace").decode(),
-            }
-            for cell in notebook["cells"][:_MOST_CELLS]
-        ]
-    except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        return Submission(path)
-    about = {
-        key: _field(notebook, "metadata", "selfsim", key) for key in ("set", "student", "stamp")
-    }
-    if not all(isinstance(value, str) and value.isprintable() for value in about.values()):
-        about = {}
-    return Submission(path, cells, about)
-
-
-def collect(room: Classroom, secret: str) -> tuple[dict[tuple[str, str], Submission], list[Path]]:
-    """Return the submissions by set and student, and the files that could not be placed."""
+def collect(
+    room: Classroom, secret: str
+) -> tuple[dict[tuple[str, str], list[Submission]], list[Path]]:
+    """Return the versions to mark by set and student, and the files that could not be placed."""
     folder = room.folder("submissions")
-    files = [
-        read(path)
-        for path in sorted(folder.rglob("*"))
-        if path.is_file()
-        and not path.is_symlink()
-        and not any(map(_LITTER.fullmatch, path.relative_to(folder).parts))
-    ]
+    files = list(read_all(folder))
     stamped = [file for file in files if file.about]
     foreign = [
         file
@@ -78,24 +34,55 @@ def collect(room: Classroom, secret: str) -> tuple[dict[tuple[str, str], Submiss
             "handed out under another secret. Mark them in the class folder that made them."
         )
     for file in foreign:
-        file.remarks.append("The notebook was not handed out under this class's secret.")
+        file.doubts.append("The notebook was not handed out under this class's secret.")
 
     names = {file.path: _set_of(file, file.path.relative_to(folder)) for file in files}
-    in_hand = set(names.values()) - {None}
-    candidates: dict[tuple[str, str], list[Submission]] = {}
-    unplaced = []
+    candidates, unplaced = defaultdict(list), []
     for file in files:
-        name = names[file.path] or (next(iter(in_hand)) if len(in_hand) == 1 else None)
-        student = _owner(file, file.path.relative_to(folder), room)
+        path, name = file.path.relative_to(folder), names[file.path]
+        if not name:  # then it is of the set of the files beside it, if they all have one
+            beside = {
+                names[other] for other in names if other.is_relative_to(folder / path.parts[0])
+            }
+            in_hand = beside - {None} or set(names.values()) - {None}
+            name = in_hand.pop() if len(in_hand) == 1 else None
+            file.remarks.append(f"The set of {path.name} was guessed from the other files.")
+        student = _owner(file, path, room)
         if name and student and room.key_path(name, student).exists():
-            candidates.setdefault((name, student), []).append(file)
+            candidates[name, student].append(file)
         else:
             unplaced.append(file.path)
+    _add_kept(room, candidates)
     found = {place: _choose(rivals, place[1]) for place, rivals in candidates.items()}
-    for (name, student), rivals in candidates.items():
-        passed_over = [file for file in rivals if file is not found[name, student]]
-        unplaced += [file.path for file in passed_over if not _is_own(file, student)]
+    for (name, student), versions in found.items():
+        for file in (file for file in versions if not _is_own(file, student)):
+            file.doubts.append(f"The notebook was handed out to {file.about['student']}.")
+            for original in found.get((name, file.about["student"]), ()):
+                original.doubts.append(f"A copy of this notebook was handed in by {student}.")
     return found, unplaced
+
+
+def keep(room: Classroom, name: str, student: str, file: Submission) -> None:
+    """Keep the text of a marked file, so that its mark outlasts it."""
+    kept = vars(file) | {"path": file.path.name, "doubts": []}
+    kept["remarks"] = [remark for remark in file.remarks if remark == _LATE]
+    save(room.root / f"private/kept/{name}/{student}.json", json.dumps(kept).encode())
+
+
+def _add_kept(room: Classroom, candidates: dict[tuple[str, str], list[Submission]]) -> None:
+    """Let a file that was marked, and has gone, stand beside those that are there."""
+    for path in room.root.glob("private/kept/*/*.json"):
+        name, student, kept = path.parent.name, path.stem, json.loads(path.read_text())
+        file = Submission(**kept | {"path": Path(kept["path"])})
+        holders = {
+            place[1]
+            for place, files in candidates.items()
+            if file.cells in [f.cells for f in files]
+        }
+        moved = holders and not (file.about and _is_own(file, student))  # to its true owner
+        if student in room.students and student not in holders and not moved:
+            file.remarks.append(f"{file.path} has gone, so the copy in private/kept was used.")
+            candidates.setdefault((name, student), []).append(file)
 
 
 def _set_of(file: Submission, path: Path) -> str | None:
@@ -108,10 +95,17 @@ def _set_of(file: Submission, path: Path) -> str | None:
 
 
 def _owner(file: Submission, path: Path, room: Classroom) -> str | None:
-    """Trust a folder's name, then the file's. Else the notebook and any id in them must agree."""
+    """Trust the platform, then a folder's name, then the file's. Else all clues must agree."""
+    if platform := uploader(room, path):
+        owners, file.start, late = platform
+        file.remarks += [_LATE] * late
+        if len(owners) > 1:  # namesakes
+            owners = [student for student in owners if file.about and _is_own(file, student)]
+            file.doubts.append("Two students have this name, so the notebook said whose it is.")
+        return owners[0] if len(owners) == 1 else None
     students = {canonical(student): student for student in room.students}
     stem = re.sub(f"^({'|'.join(SETS)})-", "", path.stem)
-    for clue in [*path.parts[:-1], stem]:
+    for clue in [*(part.removesuffix(".zip") for part in path.parts[:-1]), stem]:
         if canonical(clue) in students:
             return students[canonical(clue)]
     # Here an id must be spelt in full, or "set 1 (2).ipynb" could go to student 001.
@@ -122,6 +116,7 @@ def _owner(file: Submission, path: Path, room: Classroom) -> str | None:
     }
     if file.about:
         clues.add(students.get(canonical(file.about["student"])))
+    file.remarks.append(f"The owner of {path.name} was guessed from its name or its contents.")
     return clues.pop() if len(clues) == 1 else None
 
 
@@ -129,38 +124,20 @@ def _is_own(file: Submission, student: str) -> bool:
     return canonical(file.about.get("student", student)) == canonical(student)
 
 
-def _choose(rivals: list[Submission], student: str) -> Submission:
-    def merit(file: Submission) -> tuple[bool, bool, float]:
-        return file.cells is not None, _is_own(file, student), file.path.stat().st_mtime
+def _choose(rivals: list[Submission], student: str) -> list[Submission]:
+    """Prefer a notebook, then the student's own, then the latest. Return all that tie."""
 
-    chosen = max(rivals, key=merit)
-    if len(rivals) > 1:
-        others = ", ".join(file.path.name for file in rivals if file is not chosen)
-        chosen.remarks.append(f"Marked {chosen.path.name}, and not {others}.")
-    if not _is_own(chosen, student):
-        chosen.remarks.append(f"The notebook was handed out to {chosen.about['student']}.")
-    return chosen
+    def merit(file: Submission) -> tuple[bool, bool]:
+        return file.cells is not None, _is_own(file, student)
 
-
-def written_answer(cells: list[dict[str, Any]]) -> str | None:
-    """Return the text after the last question, or None if that question cannot be found."""
-    for k, cell in enumerate(cells):
-        asks = cell["name"] == "question-written" or "| Marks | For |" in cell["source"]
-        if asks or cell["name"] == "written":
-            text = "\n\n".join(later["source"] for later in cells[k + asks :])
-            return text.replace(WRITTEN_STUB, "").strip()
-    return None
-
-
-def resembles_model(cells: list[dict[str, Any]], source: dict[str, Any]) -> bool:
-    """Tell whether most of the public model solution appears, line for line, in the notebook."""
-
-    def lines(text: str) -> list[str]:
-        squeezed = (re.sub(r"#.*|\s", "", line) for line in text.splitlines())
-        return [line for line in squeezed if len(line) > 15]
-
-    whole = "\n".join(cell["source"] for cell in source["cells"])
-    model = lines("\n".join(re.findall(r"BEGIN SOLUTION(.*?)END SOLUTION", whole, re.S)))
-    theirs = lines("\n".join(cell["source"] for cell in cells if cell["code"]))[:1000]
-    found = sum(bool(difflib.get_close_matches(line, theirs, 1, 0.9)) for line in model)
-    return found > len(model) / 2
+    best = max(rivals, key=lambda file: (merit(file), file.time))
+    tied = [f for f in rivals if merit(f) == merit(best) and f.time > best.time - _SAME_TIME]
+    distinct = list({json.dumps(file.cells): file for file in tied}.values())
+    for file in distinct:
+        others = [other for other in rivals if other.cells != file.cells]
+        if names := ", ".join(other.path.name for other in others):
+            why = ", as it scores best" if len(distinct) > 1 else ""
+            file.remarks.append(f"Marked {file.path.name}{why}, and not {names}.")
+        if any(other.cells is None or not _is_own(other, student) for other in others):
+            file.doubts.append("Another file is no notebook, or not this student's: look at it.")
+    return distinct

@@ -1,4 +1,4 @@
-"""The time to mark sixty submissions on two cores. The target is ten minutes.
+"""The time to mark sixty submissions on two cores. The target is five minutes.
 
     python tests/benchmarks/marking.py [--students 60] [--jobs 2] [SET]
 
@@ -59,4 +59,4 @@ if __name__ == "__main__":
         rows = read_table(Path(folder, "marks", f"{options.set}.csv"))
     full = sum(row["automatic"] == "80" for _, row in rows)
     print(f"{full} of {len(rows)} have full marks")
-    sys.exit("The target is missed." if wall > 600 or full < 0.95 * len(rows) else None)
+    sys.exit("The target is missed." if wall > 300 or full < 0.95 * len(rows) else None)

@@ -10,7 +10,8 @@ import pytest
 from coursework import CourseError
 from coursework.classroom import REPOSITORY, Classroom, write_key
 from coursework.marking import mark_set
-from coursework.submissions import collect, read, resembles_model, written_answer
+from coursework.notebooks import parse, resembles_model, written_answer
+from coursework.submissions import collect
 from coursework.tables import read_table
 
 SET = "clustering"
@@ -37,6 +38,10 @@ def resave(room, rows, encoding="cp1252"):
         writer = csv.DictWriter(file, list(rows[0]), delimiter=";")
         writer.writeheader()
         writer.writerows(row | {"id": row["id"].lstrip("0")} for row in reversed(rows))
+
+
+def read(path):
+    return parse(path, path.read_bytes())
 
 
 def submit(room, file, content):
@@ -90,9 +95,10 @@ def test_files_find_their_owners(room):
     doubtful = submit(room, "upload_002.ipynb", notebook)
     found, unplaced = collect(room, room.secret())
     assert unplaced == [doubtful, stray]
-    assert (found[SET, "001"].path, found[SET, "002"].path) == (final, copy)
-    assert "draft.ipynb" in found[SET, "001"].remarks[0]
-    assert "handed out to 001" in found[SET, "002"].remarks[-1]
+    [first], [second] = found[SET, "001"], found[SET, "002"]
+    assert (first.path, second.path) == (final, copy)
+    assert "guessed" in first.remarks[0] and "essay.pdf" in second.remarks[-1]
+    assert "handed out to 001" in second.doubts[-1] and "handed in by 002" in first.doubts[-1]
 
 
 @pytest.mark.parametrize("text", ["", "[]", "3", '{"cells": 3}', '{"cells": [3]}', "[" * 10**5])

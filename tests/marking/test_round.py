@@ -108,7 +108,7 @@ def test_a_released_class_is_marked_as_it_was_set(archive, tmp_path):
             shutil.rmtree(tmp_path / "private/runs")
         run(tmp_path, "assignments", "--sets", "clustering")
         run(tmp_path, "marks", "--seconds=200")
-        assert sheet(room, "clustering") == before
+        assert sheet(room, "clustering") == {k: row | {"checked": ""} for k, row in before.items()}
     assert all(path.read_bytes() == content for path, content in handouts.items())
 
 

@@ -4,7 +4,12 @@ import io
 import openpyxl
 import pytest
 from coursework import CourseError
-from coursework.tables import read_class, read_table, to_csv
+from coursework.tables import name_in, read_class, read_table, to_csv
+
+
+def names(path):
+    return {student: name_in(row) for student, row in read_class(path).items()}
+
 
 CLASS = {"007": "Café, 1", "010": "Café 2"}
 
@@ -21,7 +26,7 @@ CLASS = {"007": "Café, 1", "010": "Café 2"}
 )
 def test_a_class_list_as_spreadsheets_save_it(tmp_path, text, encoding):
     (path := tmp_path / "class.csv").write_bytes(text.encode(encoding))
-    assert read_class(path) == CLASS
+    assert names(path) == CLASS
 
 
 def test_a_workbook_and_a_bare_column(tmp_path):
@@ -31,9 +36,9 @@ def test_a_workbook_and_a_bare_column(tmp_path):
         sheet.append(row)
     sheet["C3"].data_type = "s"
     book.save(path := tmp_path / "class.xlsx")
-    assert read_class(path) == {"007": "=x", "20260001": "Café"}
+    assert names(path) == {"007": "=x", "20260001": "Café"}
     (path := tmp_path / "class.csv").write_text("001\n002\n")
-    assert read_class(path) == {"001": "", "002": ""}
+    assert names(path) == {"001": "", "002": ""}
 
 
 @pytest.mark.parametrize(

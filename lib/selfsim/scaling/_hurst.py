@@ -137,9 +137,7 @@ def estimate_hurst(x: Any, *, kind: str = "path", period: float | None = None) -
     for i in np.flatnonzero(lengths >= _SHORTEST).tolist():
         steps[i], clocks[i], wild[i], kept[i] = _clean(series, i, kind, period)
         if period and np.ptp(clocks[i]) + 2 < _cleaning.FEWEST_CYCLES * period:
-            flaws[i] = (
-                f"spans under {_cleaning.FEWEST_CYCLES} periods, too few for a season: leave out period="
-            )
+            flaws[i] = f"spans under {_cleaning.FEWEST_CYCLES} periods: leave out period="
         elif np.ptp(steps[i]) <= _ROUNDING * np.median(np.abs(series[i])):
             flaws[i] = "is constant or a straight line, with no exponent"
     _flaws.refuse(series, flaws)
