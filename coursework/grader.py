@@ -1,149 +1,100 @@
-"""nbgrader's part. Every paper differs, so each gets a throwaway nbgrader course of its own.
-
-nbgrader makes the student's version, restores edited checks and hidden tests, runs the notebook
-and adds up the marks. We add two steps to its pipeline: `Outlast` and `ApplyTests`.
-"""
+"""Making the student's version of a paper with nbgrader, and marking what comes back."""
 
 import builtins
 import json
-import logging
 import re
 import shutil
+import subprocess
+import sys
 import tempfile
-import warnings
 from contextlib import suppress
 from copy import deepcopy
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
-from nbgrader.api import Gradebook
-from nbgrader.converters import Autograde, GenerateAssignment
-from nbgrader.coursedir import CourseDirectory
-from nbgrader.preprocessors import LimitOutput, NbGraderPreprocessor, SaveAutoGrades
-from traitlets import List
+from nbgrader import preprocessors as steps
 from traitlets.config import Config
 
-from . import CourseError
 from .kernel import Outlast
 from .papers import WRITTEN_STUB
 from .questions import Question, judge
+from .sandbox import environment, probe
 from .student.probe import MIME
 
 STUDENT_FILES = Path(__file__).parent / "student"
-_LOG = logging.getLogger(__name__)
-_LOG.disabled = True  # what matters of it is in the marks' notes
-warnings.filterwarnings("ignore", "Object of type .* not in session", module="nbgrader")
-# It loads the data too, in case the student's own cell names a path on their laptop.
+_CACHE = Path(__file__).parent / "__pycache__/marking"
+_CACHES = ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")
+_WARMED: set[str] = set()
+_INSTALLERS = ("pip", "pip3", "uv", "conda", "mamba", "micromamba")
+# What suits only the student's own machine must cost no marks.
 _FIRST_CELL = """
-import _marking.probe, importlib.util, numpy as np
-assert importlib.util.find_spec("selfsim"), "selfsim cannot be found"
+def _prepare(name, installers):
+    import os, _marking.probe, numpy as np
+    shell, load, ours = get_ipython(), np.load, os.path.abspath(name)
+    run = shell.run_code
+    os.chdir = lambda path: None
+    np.load = lambda file, *a, **k: load(ours if str(file).endswith(name) else file, *a, **k)
+    for installer in installers:
+        shell.register_magic_function(lambda line: None, magic_name=installer)
+
+    async def go_on(code, result=None, **options):  # IPython runs one statement at a time
+        failed, error = await run(code, result, **options), getattr(result, "error_in_exec", None)
+        if isinstance(error, (OSError, ImportError)):
+            result.excused = True
+        return failed and not (hasattr(result, "excused") and isinstance(error, Exception))
+
+    shell.run_code = go_on
+    return {key: values.astype(float) for key, values in load(ours).items()}
+
+import numpy as np
 from checks import check, check_function
-data = {{name: values.astype(float) for name, values in np.load("{}.npz").items()}}
 """
-
-
-class ApplyTests(NbGraderPreprocessor):
-    """Replace each check's output by its marks, which nbgrader reads as partial credit.
-
-    Left alone, nbgrader gives full marks to a check that shows no error, even one that never ran.
-    """
-
-    questions: List[dict[str, Any]] = List().tag(config=True)
-
-    def preprocess(self, nb: NotebookNode, resources: dict) -> tuple[NotebookNode, dict]:
-        cells = {cell.id: cell for cell in nb.cells}
-        for question in self.questions:
-            cell, replies = cells[f"check-{question['name']}"], []
-            for output in cell.outputs:
-                with suppress(KeyError, TypeError, ValueError):
-                    replies.append(dict(json.loads(output["data"][MIME])))
-            marks, reason = judge(Question(**question), replies)
-            if "trouble" in cell.metadata:
-                reason += f" The test {cell.metadata.pop('trouble')}."
-            cell.metadata.reason = reason
-            cell.outputs = [new_output("execute_result", {"text/plain": str(marks)})]
-        return nb, resources
-
-
-class _Autograde(Autograde):
-    def convert_single_notebook(self, notebook_filename: str) -> None:
-        try:
-            super().convert_single_notebook(notebook_filename)
-        except Exception as error:
-            self.failure = error  # nbgrader would only log it
-            raise
-
-
-def _generate(root: Path, source: NotebookNode, config: Config) -> CourseDirectory:
-    config.CourseDirectory = Config(root=str(root), assignment_id="set")
-    config.ClearSolutions.code_stub = {"python": "# Your code here."}
-    config.ClearSolutions.text_stub = WRITTEN_STUB
-    _write(root / "source/set/set.ipynb", source)
-    course = CourseDirectory(config=config)
-    GenerateAssignment(course, config=config, log=_LOG).start()
-    return course
-
-
-def _write(path: Path, notebook: NotebookNode) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(notebook, path)
 
 
 def release(source: NotebookNode) -> NotebookNode:
     """Return the student's version: no solution and no hidden test."""
-    config = Config()
-    config.GenerateAssignment.no_database = True
-    config.SaveCells.enabled = False
-    with tempfile.TemporaryDirectory() as root:
-        _generate(Path(root), source, config)
-        return nbformat.read(Path(root, "release/set/set.ipynb"), 4)
+    notebook = deepcopy(source)
+    for step in (
+        steps.LockCells(),
+        steps.ClearSolutions(code_stub={"python": "# Your code here."}, text_stub=WRITTEN_STUB),
+        steps.ClearHiddenTests(),
+        steps.ComputeChecksums(),
+        steps.CheckCellMetadata(),
+    ):
+        notebook, _ = step.preprocess(notebook, {})
+    return notebook
 
 
-@cache
-def _empty_gradebook() -> bytes:
-    """Making one starts a process, so it is done once."""
-    with tempfile.TemporaryDirectory() as root:
-        Gradebook(f"sqlite:///{root}/empty.db").close()
-        return Path(root, "empty.db").read_bytes()
-
-
-def _rebuild(cells: list[dict], handout: NotebookNode) -> tuple[NotebookNode, list[str]]:
-    """Return the student's text with our metadata, which editors damage, and any lost cell."""
-    ours = {cell.id: cell for cell in handout.cells}
-    checks = {cell.source.strip(): name for name, cell in ours.items() if name.startswith("check-")}
-    built: list[NotebookNode] = []
-    edited = []
-    for k, theirs in enumerate(cells):
-        name = theirs["name"] if theirs["name"] in ours else checks.get(theirs["source"].strip())
-        if name in checks.values() and name not in [cell.id for cell in built]:
-            cell = deepcopy(ours[name])
-            if theirs["source"].split() != cell.source.split():
-                edited.append(name)
-            cell.source = theirs["source"]  # for nbgrader to restore
-        elif theirs["code"]:
-            cell = new_code_cell(theirs["source"], id=f"cell-{k}")
-        else:
-            cell = new_markdown_cell(theirs["source"], id=f"cell-{k}")
-        cell.metadata.place = k + 1
-        built.append(cell)
-    lost = [name for name in checks.values() if name not in [cell.id for cell in built]]
-    first = [new_code_cell(_FIRST_CELL.format(handout.metadata.selfsim.set), id="first")]
+def _rebuild(cells: list[dict], source: NotebookNode) -> tuple[NotebookNode, list[str]]:
+    """Return the student's cells with our tests, each at the last check below its answer."""
+    handout = {cell.id: cell.source for cell in release(source).cells}
+    tests = {cell.id: cell.source for cell in source.cells if cell.id.startswith("check-")}
+    names, places, edited = [cell["name"] for cell in cells], {}, []
+    for name in tests:
+        answer = name.replace("check-", "answer-", 1)
+        below = range(names.index(answer) if answer in names else 0, len(cells))
+        intact = [k for k in below if cells[k]["source"].split() == handout[name].split()]
+        if copies := intact or [k for k in below if names[k] == name]:
+            places[copies[-1]] = name
+            edited += [] if intact else [name]
+    load = f"data = _prepare('{source.metadata.selfsim.set}.npz', {_INSTALLERS})"
+    built = [new_code_cell(_FIRST_CELL + load, id="first")]
     if not any(cell["name"] == "setup" or "np.load(" in cell["source"] for cell in cells):
-        first.append(ours["setup"])
-    notes = [
-        f"{what}: {', '.join(name.removeprefix('check-') for name in names)}."
-        for names, what in [
-            (edited, "Checks edited, and restored"),
-            (lost, "Checks missing, and run last"),
-        ]
-        if names
-    ]
-    cells = [*first, *built, *(ours[name] for name in lost)]
-    return new_notebook(cells=cells, metadata=handout.metadata), notes
+        built.append(new_code_cell(handout["setup"], id="setup"))
+    for k, cell in enumerate(cells):
+        if k not in places or places[k] in edited:  # an edited check may hold the answer
+            new = new_code_cell if cell["code"] else new_markdown_cell
+            built.append(new(cell["source"], id=f"cell-{k}", metadata={"place": k + 1}))
+        if k in places:
+            built.append(new_code_cell(tests[places[k]], id=places[k], metadata={"place": k + 1}))
+    lost = [name for name in tests if name not in places.values()]
+    built += [new_code_cell(tests[name], id=name) for name in lost]
+    kinds = {"Checks edited, and restored": edited, "Checks missing, and run last": lost}
+    notes = [f"{k}: {', '.join(some).replace('check-', '')}." for k, some in kinds.items() if some]
+    return new_notebook(cells=built, metadata=source.metadata), notes
 
 
 def _troubles(notebook: NotebookNode) -> list[str]:
@@ -164,38 +115,55 @@ def _troubles(notebook: NotebookNode) -> list[str]:
     return notes if len(notes) <= 8 else [*notes[:7], f"{len(notes) - 7} more cells had trouble."]
 
 
+def _furnish(folder: Path, source: NotebookNode, data: Path, sandbox: str) -> dict[str, str]:
+    """Fill the kernel's folder, with neither solution nor answer, and return its environment."""
+    shutil.copy(data, folder)
+    shutil.copy(STUDENT_FILES / "checks.py", folder)
+    ours, env = shutil.copytree(STUDENT_FILES, folder / "_marking"), environment()
+    if sandbox:
+        # Only the model solution fills the caches. A notebook can spoil only its own copy.
+        if data.name not in _WARMED:
+            _WARMED.add(data.name)
+            model = "\n".join(c.source for c in source.cells if re.match("setup|answer-", c.id))
+            warm = env | {name: str(_CACHE / name) for name in _CACHES} | {"MPLBACKEND": "agg"}
+            subprocess.run(
+                [sys.executable], input=model.encode(), cwd=folder, env=warm, capture_output=True
+            )
+        with suppress(OSError):
+            shutil.copytree(_CACHE, ours, dirs_exist_ok=True)
+        env |= {name: str(ours / name) for name in _CACHES}
+    (idle := ours / "idle").mkdir()  # installers that do nothing, as commands and as a module
+    (idle / "pip.py").write_text("def main(*arguments): return 0\n")
+    for name in _INSTALLERS:
+        (idle / name).write_text("#!/bin/sh\n")
+        (idle / name).chmod(0o755)
+    env |= {name: f"{idle}:{env.get(name, '')}".rstrip(":") for name in ("PATH", "PYTHONPATH")}
+    return env | {"PIP_DRY_RUN": "1", "PIP_NO_INDEX": "1", "IPYTHONDIR": str(ours / "ipython")}
+
+
 def autograde(
     cells: list[dict], key: dict[str, Any], data: Path, seconds: int, sandbox: str
 ) -> tuple[dict[str, Any], NotebookNode]:
     """Return the marks, reasons and notes for a submission's cells, and the notebook as it ran."""
-    config = Config()
-    config.Execute.timeout = seconds
-    config.Manager.sandbox = sandbox
-    config.ApplyTests.questions = key["questions"]
-    config.Autograde.autograde_preprocessors = [Outlast, LimitOutput, ApplyTests, SaveAutoGrades]
+    probe(sandbox)
+    source = nbformat.from_dict(key["notebook"])
+    ran, notes = _rebuild(cells, source)
     # The kernel's sockets are in this folder, and their paths must be short.
     with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as folder:
-        root = Path(folder).resolve()
-        (root / "gradebook.db").write_bytes(_empty_gradebook())
-        course = _generate(root, nbformat.from_dict(key["notebook"]), config)
-        (root / "source/set/set.ipynb").unlink()  # it holds the model solution
-        shutil.copy(data, root / "source/set")
-        shutil.copy(STUDENT_FILES / "checks.py", root / "source/set")
-        shutil.copytree(STUDENT_FILES, root / "source/set/_marking")
-        notebook, notes = _rebuild(cells, nbformat.read(root / "release/set/set.ipynb", 4))
-        _write(root / "submitted/student/set/set.ipynb", notebook)
-        grader = _Autograde(course, config=config, log=_LOG)
-        try:
-            grader.start()
-        except Exception as error:
-            failure = getattr(grader, "failure", error)
-            raise failure if isinstance(failure, CourseError) else RuntimeError(failure) from None
-        ran = nbformat.read(root / "autograded/student/set/set.ipynb", 4)
-        reasons = {cell.id: cell.metadata.get("reason") for cell in ran.cells}
-        marks = {}
-        with Gradebook(course.db_url) as book:
-            for question in key["questions"]:
-                check = f"check-{question['name']}"
-                score = book.find_grade(check, "set", "set", "student").score
-                marks[question["name"]] = [score, reasons[check]]
+        env = _furnish(Path(folder).resolve(), source, data, sandbox)
+        runner = Outlast(timeout=seconds, config=Config(Manager={"sandbox": sandbox, "env": env}))
+        runner.log.disabled = True  # what matters of it is in the notes
+        runner.preprocess(ran, {"metadata": {"path": folder}})
+    checks, marks = {cell.id: cell for cell in ran.cells}, {}
+    for question in key["questions"]:
+        cell, replies = checks[f"check-{question['name']}"], []
+        for output in cell.outputs:
+            with suppress(KeyError, TypeError, ValueError):
+                replies.append(dict(json.loads(output["data"][MIME])))
+        score, reason = judge(Question(**question), replies)
+        if "trouble" in cell.metadata:
+            reason += f" The test {cell.metadata.pop('trouble')}."
+        marks[question["name"]] = [float(score), reason]
+        cell.outputs = [new_output("stream", text=f"{score}: {reason}")]
+    steps.LimitOutput().preprocess(ran, {})
     return {"marks": marks, "notes": notes + _troubles(ran)}, ran

@@ -1,10 +1,8 @@
 """nbgrader's execution, made to outlast a notebook that dies, hangs or prints for ever."""
 
 import os
-import shlex
 import signal
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -15,9 +13,10 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from nbgrader.preprocessors import Execute
-from traitlets import Unicode
+from traitlets import Dict, Unicode
 
 from . import CourseError
+from .sandbox import python
 from .student.probe import MIME
 
 _GRACE = 8  # seconds between the interrupt and the kill
@@ -32,20 +31,17 @@ for kind, most in [(resource.RLIMIT_DATA, 4 << 30), (resource.RLIMIT_FSIZE, 1 <<
         resource.setrlimit(kind, (most, most))
 runpy.run_module("ipykernel_launcher", run_name="__main__")
 """
-_PASSED_ON = ("PATH", "HOME", "LANG", "LC_", "TMPDIR", "NUMBA_", "MPLCONFIGDIR", "XDG_CACHE_HOME")
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "LOKY_MAX_CPU_COUNT")
 
 
 class Manager(AsyncKernelManager):
     """Starts this Python, whatever kernels are installed, with limits, and on no network port."""
 
     sandbox = Unicode().tag(config=True)
+    env: "Dict[str, str]" = Dict().tag(config=True)
 
     def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
-        folder = str(Path(self.connection_file).parent)
-        wrapper = [word.replace("{}", folder) for word in shlex.split(self.sandbox)]
-        command = [sys.executable, "-c", _START, "-f", self.connection_file]
-        return [*wrapper, *command, *(extra_arguments or [])]
+        start = python(self.sandbox, Path(self.connection_file).parent)
+        return [*start, "-c", _START, "-f", self.connection_file, *(extra_arguments or [])]
 
     # jupyter_client itself overrides a blocking method of this name with a coroutine.
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
@@ -55,10 +51,8 @@ class Manager(AsyncKernelManager):
         assert self.kernel_spec is not None
         # A signal would reach the sandbox's own process as well, and end it.
         self.kernel_spec.interrupt_mode = "message" if self.sandbox else "signal"
-        env = {key: value for key, value in os.environ.items() if key.startswith(_PASSED_ON)}
-        env |= dict.fromkeys(_ONE_THREAD, "1") | {"IPYTHONDIR": str(folder / ".ipython")}
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        await super().start_kernel(**options | quiet | {"env": env})
+        await super().start_kernel(**options | quiet | {"env": self.env})
 
 
 class Outlast(Execute):
@@ -99,7 +93,7 @@ class Outlast(Execute):
         return self.timeout if self.spent < 4 * self.timeout else max(2, self.timeout // 10)
 
     def preprocess_cell(self, cell: NotebookNode, resources: dict, index: int) -> tuple:
-        is_check = cell.metadata.get("nbgrader", {}).get("grade")
+        is_check = cell.id.startswith("check-")
         again = index <= self.reached
         if cell.cell_type != "code" or (again and (is_check or "trouble" in cell.metadata)):
             return cell, resources

@@ -18,7 +18,7 @@ assignments marks: $(MARKING)
 
 # The whole round on the example class, and the worst submissions. Plain pytest skips them.
 test-marking: $(MARKING)
-	$(ALONE) SELFSIM_ROUND=1 $(BIN)/pytest -q tests/marking/test_round.py
+	$(ALONE) SELFSIM_ROUND=1 $(BIN)/pytest -q tests/marking/test_round.py tests/marking/test_running.py
 
 bench-marking: $(MARKING)
 	$(ALONE) $(BIN)/python tests/benchmarks/marking.py
