@@ -32,11 +32,12 @@ _INSTALLERS = ("pip", "pip3", "uv", "conda", "mamba", "micromamba")
 # What suits only the student's own machine must cost no marks.
 _FIRST_CELL = """
 def _prepare(name, installers):
-    import os, _marking.probe, numpy as np
+    import os, pathlib, _marking.probe, numpy as np
     shell, load, ours = get_ipython(), np.load, os.path.abspath(name)
     run = shell.run_code
     os.chdir = lambda path: None
-    np.load = lambda file, *a, **k: load(ours if str(file).endswith(name) else file, *a, **k)
+    is_data = lambda file: pathlib.PureWindowsPath(str(file)).name == name  # with either slash
+    np.load = lambda file, *a, **k: load(ours if is_data(file) else file, *a, **k)
     for installer in installers:
         shell.register_magic_function(lambda line: None, magic_name=installer)
 

@@ -64,7 +64,8 @@ def test_a_check_above_its_answer_costs_nothing(room, layout):
     ],
 )
 def test_a_line_for_the_students_machine_costs_nothing(room, line):
-    rest = "\n{setup}\nss.fbm\nnp.load('C:/me/beyond.npz')\ndone = 1"
+    rest = "\n{setup}\nss.fbm\nnp.load('C:/me/beyond.npz')"
+    rest += "\nnp.savez('my_beyond.npz', own=1)\ndone = np.load('my_beyond.npz')['own']"
     notes = mark(room, [line + rest, "done, plt\n{answer-criteria}", CHECK])
     assert not [note for note in notes if note.startswith("Cell 2")]
 
