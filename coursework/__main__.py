@@ -11,6 +11,7 @@ from .classroom import Classroom, hand_out
 from .marking import mark_set
 from .papers import SETS
 from .platforms import write_zip
+from .sandbox import choose
 from .submissions import collect
 
 
@@ -41,6 +42,8 @@ def marks(room: Classroom, names: list[str], seconds: int, sandbox: str, jobs: i
     names = names or [name for name in SETS if name in begun]
     if not names:
         raise CourseError(f"There is nothing to mark in {room.root / 'submissions'}.")
+    sandbox, isolation = choose(sandbox, room.root)
+    print(isolation, flush=True)
     changes = []
     for name in names:
         files = {student: file for (its_set, student), file in found.items() if its_set == name}
@@ -69,7 +72,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--class", dest="folder", type=Path, help="by default, the example class")
     parser.add_argument("--sets", nargs="+", choices=SETS, default=[])
     parser.add_argument("--seconds", type=positive, default=30, help="the time limit of a cell")
-    parser.add_argument("--sandbox", default="", help="a command that wraps each kernel")
+    parser.add_argument("--sandbox", default="", help="a command that wraps each kernel, or none")
     parser.add_argument("--jobs", type=positive, default=cpu_count())
     options = parser.parse_args(arguments)
     names = list(dict.fromkeys(options.sets))
