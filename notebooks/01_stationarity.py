@@ -1009,7 +1009,7 @@ def _(rng: np.random.Generator) -> None:
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
-# bad_angle = ...  # a number between 0 and 1
+# bad_angle = ...  # at least 0, and under 1
 
 # %% [markdown] tags=["solution"]
 # :::{solution-start} ex-break-rotation
@@ -1034,7 +1034,7 @@ assert np.allclose(one_period, processes.rotation_autocovariance(0.31, 3))
 # %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: no path finds the mean, early or late"}
 @check("bad_angle")
 def _(rng: np.random.Generator) -> None:
-    assert 0 < bad_angle < 1, "The angle is a share of a turn, between 0 and 1."
+    assert 0 <= bad_angle < 1, "The angle is a share of a turn, from 0 to under 1."
     starts = rng.random((200, 1))
     for stride in [1, 1_000_003]:  # the first steps, and steps far into the future
         places = (starts + bad_angle * stride * np.arange(2520)) % 1

@@ -1196,6 +1196,11 @@ def _(rng: np.random.Generator) -> None:
     assert 0 < np.mean(long) < 0.7 * library.mean(), (
         "Very long blocks should change the errors. Is the length passed on?"
     )
+    # Two channels of period 2 have the same spectrum in every block that they share.
+    twins = [np.tile([[1.0, -1.0], [1.1, -0.9]], 2**j) for j in (7, 6, 5, 4)]
+    assert np.max(block_errors(twins, 6)) < 1e-6, (
+        "Give every channel the same blocks, or their dependence is lost."
+    )
 
 
 # %% [markdown] tags=["solution"]

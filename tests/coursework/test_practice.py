@@ -157,7 +157,8 @@ def test_constants_fail(source, label):
     task, names = start(source, label)
     ours = {name: names[name] for name in task.names()}
     scalars, others = literals(task)
-    constants = sorted({0, 1, -1, 0.5, 2, 99, *scalars})
+    right = {0} if label == "ex-break-rotation" else set()  # a point that never moves
+    constants = sorted({0, 1, -1, 0.5, 2, 99, *scalars} - right)
 
     def fails(answers, what):
         names.update(ours | answers)

@@ -28,3 +28,6 @@ bad_angle = 2 / 5
 
 # %% ex-break-rotation: correct
 bad_angle = 4 / 9
+
+# %% ex-break-rotation: correct
+bad_angle = 0

@@ -41,3 +41,11 @@ def block_errors(details, block):
 def block_errors(details, block):
     stars = pd.DataFrame(exponents([resample(d, block) for d in details]) for _ in range(200))
     return list(stars.std().iloc[exponents(details).argsort()])
+
+
+# %% ex-long-blocks: the same blocks
+def block_errors(details, block):
+    def apart(d):
+        return np.array([resample(channel, block) for channel in d])
+
+    return np.std([exponents([apart(d) for d in details]) for _ in range(200)], axis=0)
