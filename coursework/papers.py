@@ -122,7 +122,7 @@ def _check(question: Question) -> str:
         seen += f"    expected={result.tolist()},\n)"
     else:
         options = f", options={json.dumps(question.options)}" if question.options else ""
-        labels = ", labels=True" if question.rule == "partition" else ""
+        labels = ", labels=True" if question.rule.startswith("partition") else ""
         seen = f"check({name}, shape={question.shape}{options}{labels})"
     hidden = f"__import__('_marking.probe').probe.send({name}, {json.dumps(question.calls)!r})"
     # When it is marked, the hidden part comes first: nothing in the public part can then stop it.

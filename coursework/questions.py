@@ -22,7 +22,7 @@ class Question:
 
     Attributes
     ----------
-    rule : {"function", "estimates", "choices", "partition", "unmixing"}
+    rule : {"function", "estimates", "choices", "partition", "partitions", "unmixing"}
     answer : list
         For a function, the result of each hidden call.
     tolerance : float
@@ -56,7 +56,9 @@ class Question:
     def terms(self) -> str:
         """Return the sentence that tells the student how the marks are earned."""
         if self.rule == "function":
-            return "Marked by the share of hidden calls that are right to six digits."
+            return (
+                "Marked by the share of hidden calls that are right to six digits or six decimals."
+            )
         if self.rule == "partition":
             return (
                 "Any names for the groups will do. Marked by the adjusted Rand index, which is 1 "
@@ -107,6 +109,13 @@ def groups(rng: np.random.Generator, n_paths: int, n_groups: int, least: int) ->
     return rng.permutation(np.append(np.repeat(np.arange(n_groups), least), spare))
 
 
+def hum(rng: np.random.Generator, paths: np.ndarray, period: int) -> np.ndarray:
+    """Add a sine wave to each path, with its own phase and size, that dwarfs its own swings."""
+    size, phase = rng.uniform([5, 0], [20, 1], (len(paths), 2)).T[..., None]
+    swing = np.std(paths[:, period:] - paths[:, :-period], axis=1, keepdims=True)
+    return paths + size * swing * np.sin(2 * np.pi * (np.arange(paths.shape[1]) / period + phase))
+
+
 def judge(question: Question, replies: list[dict[str, Any]]) -> tuple[float, str]:
     """Return the marks and their reason, for what `student/probe.py` sent from the kernel."""
     if not replies:
@@ -114,24 +123,32 @@ def judge(question: Question, replies: list[dict[str, Any]]) -> tuple[float, str
     if all(reply.get("value") is None and "error" not in reply for reply in replies):
         return 0.0, f"Not answered: {question.name} is undefined or gives None."
     test = _test_calls if question.rule == "function" else _test_value
-    share, reason = test(question, replies)
+    with np.errstate(all="ignore"):
+        share, reason = test(question, replies)
     return round(question.marks * share, 2), reason
 
 
 def _test_calls(question: Question, replies: list[dict[str, Any]]) -> tuple[float, str]:
     pairs = list(zip(replies, question.answer, strict=False))
     right = sum(close(reply.get("value"), answer) for reply, answer in pairs)
+    wrong = [(r["value"], a) for r, a in pairs if "value" in r and not close(r["value"], a)]
     raised = sum("error" in reply for reply, _ in pairs)
     reason = f"{right} of {len(question.answer)} hidden calls are right."
     if raised:
         reason += f" {raised} raised an error, or returned something other than numbers."
-    elif right < len(pairs):
-        reason += " Compare your function with each sentence of its specification."
+    if any(as_array(value, np.shape(answer)) is None for value, answer in wrong):
+        reason += " Some results have the wrong shape or length, or are not numbers."
+    elif wrong:
+        given, answer = np.hstack([[np.ravel(v), np.ravel(a)] for v, a in wrong]).astype(float)
+        hint = _fault(given, answer, 1e-3 * np.abs(answer) + 1e-6)
+        if np.allclose(given, answer, rtol=1e-3, atol=5e-3 * (np.round(given, 5) == given).all()):
+            hint = " The wrong values are right to only a few digits."
+        reason += hint or " Compare your function with each sentence of its specification."
     return right / len(question.answer), reason
 
 
 def _test_value(question: Question, replies: list[dict[str, Any]]) -> tuple[float, str]:
-    words = bool(question.options) or question.rule == "partition"
+    words = bool(question.options) or question.rule.startswith("partition")
     given = as_array(replies[0].get("value"), question.shape, words=words)
     if given is None:
         kind = "labels" if words else "numbers"
@@ -142,18 +159,38 @@ def _test_value(question: Question, replies: list[dict[str, Any]]) -> tuple[floa
 
         index = adjusted_rand_score(answer, np.unique(given, return_inverse=True)[1])
         return _beyond(index, 0.2), f"The adjusted Rand index of your groups is {index:.2f}."
-    with np.errstate(all="ignore"):
-        if question.rule == "unmixing":
-            # The answer holds the mixing, then the mixing with the wanted sources struck out.
-            powers = (np.einsum("rc,rcks->rks", given, answer) ** 2).sum(axis=2)
-            right = powers[:, 1] < question.tolerance * powers[:, 0]
-        else:
-            right = given == answer if words else np.abs(given - answer) <= question.tolerance
+    if question.rule == "unmixing":
+        # The answer holds the mixing, then the mixing with the wanted sources struck out.
+        powers = (np.einsum("rc,rcks->rks", given, answer) ** 2).sum(axis=2)
+        right = powers[:, 1] < question.tolerance * powers[:, 0]
+    elif question.rule == "partitions":
+        right = (given[:, None] == given[..., None]) == (answer[:, None] == answer[..., None])
+    else:
+        right = given == answer if words else np.abs(given - answer) <= question.tolerance
     if not question.shape:
         return float(right), "Right." if right else "Not the right number."
     right = right.reshape(len(right), -1).all(axis=1)
     unit = "entries" if len(question.shape) == 1 else "rows"
-    return _beyond(right.mean(), question.luck), f"{right.sum()} of {len(right)} {unit} are right."
+    reason = f"{right.sum()} of {len(right)} {unit} are right."
+    if not (right.all() or words or question.rule == "unmixing"):
+        reason += _fault(given, answer, question.tolerance)
+    return _beyond(right.mean(), question.luck), reason
+
+
+def _fault(given: np.ndarray, answer: np.ndarray, tolerance: Any) -> str:
+    """Name the kind of mistake that accounts for all the values, if one does, but not its size."""
+    if not np.isfinite(given).all():
+        return " Some values are NaN or infinite."
+    mended = {"have the wrong sign": -given}
+    if answer.min() == 0:
+        mended["are counted from 1, not from 0"] = given - 1
+    if answer.size > 2 and np.ptp(given) > 0:  # some constant would fit anything less
+        mended["are off by a constant"] = given - np.mean(given - answer)
+        mended["are off by a constant factor"] = given * np.sum(given * answer) / np.sum(given**2)
+    fits = [fault for fault, x in mended.items() if np.all(np.abs(x - answer) <= tolerance)]
+    if not fits and np.all(np.abs(np.sort(given) - np.sort(answer)) <= tolerance):
+        fits = ["are in the wrong order"]
+    return f" The values look as if they {fits[0]}." if fits else ""
 
 
 def _beyond(share: float, luck: float) -> float:

@@ -2,6 +2,8 @@
 # This copy is for student `MY.student`. Its data and its questions are yours alone, so a classmate's answers will not fit.
 # It takes about three hours, and is marked out of 100.
 #
+# - To install `selfsim`, unpack the archive from the book's front page and follow its `README.txt`. Or, in a clone of the
+#   book's repository, run `pip install .` once, in a terminal, with the Python that runs Jupyter.
 # - Keep `MY.file` and `checks.py` in the same folder as this notebook. You may use `selfsim`, NumPy, SciPy, pandas,
 #   Matplotlib and scikit-learn.
 # - Give each answer the name that its cell shows, above its check. Add as many cells as you like. Rows are numbered from 0.

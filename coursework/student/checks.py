@@ -1,6 +1,8 @@
 """Checks that an answer has the right form. They do not know whether it is right."""
 
 import sys
+from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,9 @@ def plain(value: Any) -> Any:
         value = value.to_numpy()
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, Sequence) and not isinstance(value, str):
         return [plain(entry) for entry in value]
-    return value
+    return float(value) if isinstance(value, Real) and not isinstance(value, int) else value
 
 
 def arrays(arguments: list[Any]) -> list[Any]:
@@ -35,7 +37,7 @@ def as_array(value: Any, shape: tuple[int, ...], words: bool = False) -> np.ndar
 
 def close(value: Any, expected: Any) -> bool:
     given = as_array(value, np.shape(expected))
-    return given is not None and np.allclose(given, expected, rtol=1e-6, atol=1e-10)
+    return given is not None and np.allclose(given, expected, rtol=5e-6, atol=1e-6)
 
 
 def check(name: str, shape: tuple[int, ...], options: Any = (), labels: bool = False) -> None:
@@ -47,6 +49,8 @@ def check(name: str, shape: tuple[int, ...], options: Any = (), labels: bool = F
     elif given is None:
         wanted = f"a list or array of shape {shape}" if shape else "one number"
         print(f"{name}: should be {wanted}.")
+    elif {"nan", "none", "inf", "-inf"}.difference(options) & set(given.astype(str).flat):
+        print(f"{name}: some entries are missing or infinite.")
     elif options and not set(given.flat) <= set(options):
         print(f"{name}: each entry should be one of {options}.")
     else:

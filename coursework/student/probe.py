@@ -23,7 +23,7 @@ def replies(namespace: dict[str, Any], name: str, calls: list[Any]) -> Iterator[
 
 def _reply(get: Callable[[], Any]) -> str:
     try:
-        text = json.dumps({"value": plain(get())})
+        text = json.dumps({"value": plain(get())}, default=str)
     except (Exception, SystemExit):
         text = None
     return text if text and len(text) < _LONGEST else json.dumps({"error": True})

@@ -1,4 +1,7 @@
 import json
+import re
+from collections import deque
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -7,7 +10,7 @@ from coursework.questions import WRITTEN_MARKS, Question, judge
 from coursework.student.checks import check, check_function
 from coursework.student.probe import replies
 
-from marking.trials import perfect, shares
+from marking.trials import bare_shares, perfect, shares
 
 
 @pytest.mark.parametrize("name", SETS)
@@ -33,6 +36,67 @@ def test_a_paper_depends_on_the_secret_and_its_outline_does_not(name):
             assert question.shape == other.shape
     text = "\n".join(cell.source for cell in ours.notebook.cells)
     assert not any(markup in text for markup in ("MY.", ":::", "{eq}", "{prf"))
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_no_bare_call_of_the_library_answers_a_question(name):
+    found = bare_shares("quick", name, n_students=4)
+    assert {call: share for call, share in found.items() if share > 0.5} == {}
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_six_digits_or_six_decimals_pass_in_public_and_in_private(name, capsys):
+    for question in make_paper("s", name, "1").problem.questions:
+        if question.rule != "function":
+            continue
+        for form in ("{:.6f}", "{:.6g}"):
+            cut = np.vectorize(lambda x, form=form: float(form.format(x)))
+            sent = [{"value": cut(answer).tolist()} for answer in question.answer]
+            assert judge(question, sent)[0] == question.marks
+            result = question.example[1]
+            names = {"check": check_function, "f": cut, "result": result}
+            exec("check('f', [result], result)", names)
+            assert "passes" in capsys.readouterr().out
+
+
+def test_ties_take_any_labels():
+    ties = make_paper("s", "counting", "1").problem.questions[-1]
+    truth = np.array(ties.answer)
+    for labels in (truth + 1, 5 - truth, np.array(list("abc"))[truth]):
+        assert marks(ties, labels) == ties.marks
+    assert marks(ties, [[0, 1, 2, 3]] * 5) == 0
+
+
+@pytest.mark.parametrize(
+    ("mistake", "words"),
+    [
+        (lambda x: -x, "wrong sign"),
+        (lambda x: 2 * x, "a constant factor."),
+        (lambda x: x + 0.5, "off by a constant."),
+        (lambda x: x + 1, "counted from 1"),
+        (lambda x: x[::-1], "wrong order"),
+        (lambda x: x[1:], "shape"),
+        (lambda x: x * np.nan, "NaN"),
+    ],
+)
+def test_feedback_names_the_kind_of_mistake_and_no_value(mistake, words):
+    truth = np.array([0, 0.371234, 0.912345, 2.687654])
+    value = Question("x", 12, "estimates", truth, 0.01)
+    function = Question("x", 12, "function", [truth], calls=[[1]])
+    for question in (value, function):
+        reason = judge(question, [{"value": mistake(truth).tolist()}])[1]
+        assert words in reason and not re.search(r"\d\.\d", reason)
+    for digits in (2, 4):
+        assert "few digits" in judge(function, [{"value": truth.round(digits).tolist()}])[1]
+    assert "each sentence" in judge(function, [{"value": [3, 1, 4, 1]}])[1]
+
+
+def test_the_public_check_passes_what_can_be_marked(capsys):
+    exact = deque(Fraction(k, 5) for k in range(1, 5))
+    for value, earned in [(exact, 12), ([None] * 4, 0), ([np.nan] * 4, 0)]:
+        exec("check('x', (4,))", {"check": check, "x": value})
+        assert ("right form" in capsys.readouterr().out) == bool(earned)
+        assert marks(QUESTIONS[0], value) == earned
 
 
 def test_an_id_gives_one_paper_with_or_without_its_zeros():

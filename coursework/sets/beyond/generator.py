@@ -8,7 +8,7 @@ from scipy.special import softmax
 
 import selfsim as ss
 
-from ...questions import Problem, Question, Streams, function, groups, pick, some
+from ...questions import Problem, Question, Streams, function, groups, hum, pick, some
 
 # With three exponents 0.3 apart, the likelihood blends two of them too often to mark anyone by.
 PATTERNS = [[0, 0, 1, 1], [0, 1, 1, 1]]
@@ -26,6 +26,7 @@ def generate(streams: Streams) -> Problem:
     mine |= {"freedom": pick(rng, range(3, 13)), "skip": pick(rng, range(1, 8))}
     mine |= {"recordings": some(rng, 4, 6), "first": pick(rng, range(21))}
     mine |= {"end": mine["first"] + 36}
+    mine |= {"short": pick(rng, range(5, 12)), "long": pick(rng, range(60, 121))}
 
     def criteria(x: np.ndarray) -> list[float]:
         x, times, found = x - x.mean(), range(mine["highest"], len(x)), []
@@ -57,6 +58,8 @@ def generate(streams: Streams) -> Problem:
     pairs = rng.permutation(list(product([-0.45, 0, 0.45], repeat=2)))
     pairs += rng.uniform(-0.04, 0.04, pairs.shape)
     paths = np.array([ar2(rng, first, second, 1000) for first, second in pairs[truth]])
+    for summed in rng.permutation(56) % 3 > np.arange(2)[:, None]:
+        paths[summed] = paths[summed].cumsum(axis=1)
 
     rng = streams("recordings")
     recordings, hursts, mixings = [], [], []
@@ -66,7 +69,8 @@ def generate(streams: Streams) -> Problem:
         hurst = rng.uniform(0.2, 0.92 - gap) + gap * pattern
         left, right = stats.ortho_group.rvs(4, size=2, random_state=rng)
         mixing = left * rng.lognormal(0, 0.8, 4) @ right
-        recordings.append(mixing @ [ss.fbm(h, 2**14, rng=rng)[0] for h in hurst])
+        mixed = mixing @ [ss.fbm(h, 2**14, rng=rng)[0] for h in hurst]
+        recordings.append(hum(rng, hum(rng, mixed, mine["short"]), mine["long"]))
         hursts.append(hurst)
         mixings.append(np.stack([mixing, mixing * (pattern > 0)], axis=1))
 

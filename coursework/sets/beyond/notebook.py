@@ -52,14 +52,19 @@ def shares(x, a, scales, weights):
 # %% [markdown] question="n_processes"
 # ## How many processes?
 #
-# The 56 rows of `data["paths"]` come from a few Gaussian autoregressions, with at least five rows from each.
-# How many processes are there? Check your number with a
-# picture that does not depend on it.
+# The 56 rows of `data["paths"]` come from a few stationary Gaussian autoregressions, with at least five rows from each.
+# But some rows were logged as running totals, and some as running totals of those.
+# How many processes are there? Check your number with a picture that does not depend on it.
 
 # %%
 n_processes = None  # a whole number
 # BEGIN SOLUTION
-mixture = ss.LikelihoodClustering().fit(data["paths"])
+paths = []
+for x in data["paths"]:
+    while np.var(np.diff(x)) < 0.6 * np.var(x):
+        x = np.diff(x)
+    paths.append(x[-998:])
+mixture = ss.LikelihoodClustering().fit(np.array(paths))
 n_processes = mixture.n_clusters_
 # END SOLUTION
 
@@ -80,21 +85,22 @@ process_labels = mixture.labels_[MY.first : MY.end]
 # Each entry of `data["recordings"]` is four independent fBm, mixed by an unknown matrix that is far from orthogonal. Some
 # exponents are equal, and the others are at least 0.35 apart. For the recordings `MY.recordings`, in that order, give the four
 # exponents in ascending order. A row is right when all four are.
+# Every channel also picked up a hum: two sine waves, with periods of MY.short and MY.long steps, and sizes and phases of their own.
 
 # %%
 exponents = None  # four rows of four numbers
 # BEGIN SOLUTION
-counts = [
-    ss.count_exponents(data["recordings"][r], method="likelihood", alpha=1e-4)
-    for r in MY.recordings
-]
+phases = 2 * np.pi * np.arange(2**14) / [[MY.short], [MY.long]]
+waves = np.vstack([np.cos(phases), np.sin(phases)])
+calm = data["recordings"] - np.diff(data["recordings"]) @ np.linalg.pinv(np.diff(waves)) @ waves
+counts = [ss.count_exponents(y, method="likelihood", alpha=1e-4) for y in calm[MY.recordings]]
 exponents = [count.hurst for count in counts]
 # END SOLUTION
 
 # %% [markdown] question="unmixing"
 # ## Bring out the roughest source
 #
-# For each of the same recordings, find four weights $w$ for which `w @ recording` has the smallest of its exponents. Any multiple
+# For each of the same recordings, without its hum, find four weights $w$ for which `w @ recording` has the smallest of its exponents. Any multiple
 # of $w$ will do. A row is right when the smoother sources make up under 15% of the variance of that combination's increments.
 # A log-scale diagram will tell you whether you are close.
 
@@ -107,7 +113,7 @@ unmixing = [count.unmixing[0] for count in counts]
 # %% [markdown] question="written"
 # ## What did you assume?
 #
-# In at most 300 words, and with numbers from your own data:
+# In at most 300 words, and with numbers from your own data, once the totals and the hum are undone:
 #
 # | Marks | For |
 # |---|---|

@@ -67,13 +67,15 @@ def generate(streams: Streams) -> Problem:
     for _ in range(10):
         upper = np.triu(rng.random((n := rng.integers(20, 28), n)), 1)
         matrices.append((upper + upper.T, int(rng.integers(3, 7))))
-    points = np.array([0, 37, 11, 83, 58, 29, 97, 4, 71, 46, 19, 62, 90]) ** 2
+    points = np.array([0, 37, 11, 83, 58, 29, 97, 4, 71, 46, 19, 62, 90.0]) ** 2
     small = np.abs(points - points[:, None])
 
     rng = streams("sensors")
     truth = groups(rng, 40, mine["groups"], least=5)
     coefficients = rng.permutation([-0.75, -0.38, 0, 0.38, 0.75]) + rng.uniform(-0.03, 0.03, 5)
     sensors = [np.sqrt(1 - a**2) * ss.ar1(a, 3000, rng=rng)[0] for a in coefficients[truth]]
+    holds = rng.permutation(40) % 3 + 1
+    sensors = [x.repeat(hold)[:3000] for x, hold in zip(sensors, holds, strict=True)]
     sensors = np.array(sensors) + rng.normal(0, 3, (40, 1))
     glitched = sorted(some(rng, 3, 40))
     sensors[glitched, rng.integers(3000, size=3)] += rng.uniform(150, 300, 3)
@@ -83,7 +85,7 @@ def generate(streams: Streams) -> Problem:
     # Every group spends as long at each index, so only the timing tells them apart.
     levels, starts = rng.permutation([0.15, 0.4, 0.6, 0.8]), rng.permutation(4)
     quarters = [[ss.fgn(h, 512, rng=rng)[0] for h in np.roll(levels, s)] for s in starts[regime]]
-    regimes = np.reshape(quarters, (40, 2048))
+    regimes = np.reshape(quarters, (40, 2048)) * rng.lognormal(0, 1, (40, 1))
 
     rng = streams("labellings")
     shares = rng.dirichlet([0.6] * 3, 16)
@@ -101,8 +103,9 @@ def generate(streams: Streams) -> Problem:
     guide = (
         f"The rows {glitched} each hold one wild value. Algorithm 1 takes the farthest paths as "
         "centres, so they win clusters of their own; the offsets dominate any measure that "
-        "compares means. In 'regimes' every group has the same four indices in another order, so "
-        "whole-path covariances agree. Consistency needs stationary, ergodic paths, and is a "
+        "compares means. Two rows in three repeat each reading, which changes their covariances. "
+        "In 'regimes' every group has the same four indices in another order, so "
+        "whole-path correlations agree. Consistency needs stationary, ergodic paths, and is a "
         f"limit. The chance rate of the first pair is {chance[0]:.2f}."
     )
     data = {"sensors": sensors, "regimes": regimes, "labellings": np.array(labellings, np.int8)}

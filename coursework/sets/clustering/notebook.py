@@ -63,21 +63,23 @@ def grow(d, k):
 # ## Which is which?
 #
 # The forty rows of `data["sensors"]` come from MY.groups stationary processes. Nobody zeroed the sensors, so the level of a row
-# means nothing, and the logger was not perfect. Give each row a label, so that rows of one process share it. Look before you cluster.
+# means nothing, and the loggers were not perfect: some were too slow to have a new reading at every step.
+# Give each row a label, so that rows of one process share it. Look before you cluster.
 
 # %%
 sensor_groups = None  # forty labels
 # BEGIN SOLUTION
-paths = data["sensors"] - np.median(data["sensors"], axis=1, keepdims=True)
+paths = np.array([x[np.diff(x, prepend=np.inf) != 0][:990] for x in data["sensors"]])
+paths -= np.median(paths, axis=1, keepdims=True)
 paths[np.abs(paths) > 10] = 0
-paths /= paths.std(axis=1, keepdims=True)
-sensor_groups = ss.CovarianceClustering(MY.groups, algorithm="average").fit_predict(paths)
+rho = np.sum(paths[:, 1:] * paths[:, :-1], axis=1) / np.sum(paths**2, axis=1)
+sensor_groups = ss.cluster_offline(np.abs(rho - rho[:, None]), MY.groups)
 # END SOLUTION
 
 # %% [markdown] question="regime_groups"
 # ## Groups that differ only in their timing
 #
-# Each row of `data["regimes"]` holds 2,048 increments, whose Hurst index changes from time to time. There are four schedules
+# Each row of `data["regimes"]` holds 2,048 increments, in a unit of its own, whose Hurst index changes from time to time. There are four schedules
 # of change. Group these 28 rows by their schedule, and give the labels in this order:
 #
 # `MY.rows`

@@ -7,7 +7,7 @@ from scipy import stats
 
 import selfsim as ss
 
-from ...questions import Problem, Question, Streams, function, pick, some
+from ...questions import Problem, Question, Streams, function, hum, pick, some
 
 SIZES = {
     "the mean of the squared coefficients": lambda d: np.mean(np.square(d)),
@@ -36,6 +36,7 @@ def generate(streams: Streams) -> Problem:
     mine |= {"size": pick(rng, SIZES), "weight": pick(rng, WEIGHTS)}
     mine |= {"block": pick(rng, range(3, 16)), "statistic": pick(rng, STATISTICS)}
     mine |= {"channels": some(rng, 6, 14), "recordings": some(rng, 5, 7)}
+    mine |= {"period": pick(rng, range(30, 61))}
 
     def haar_exponent(x: np.ndarray) -> float:
         points = []
@@ -72,7 +73,7 @@ def generate(streams: Streams) -> Problem:
     for hursts in zip(rough, smooth, strict=True):
         angle = np.radians(rng.uniform(30, 60) + 90 * rng.integers(4))
         turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
-        channels.extend(rng.lognormal(0, 1) * turn @ sources(rng, np.array(hursts), 2**14))
+        channels.extend(turn @ sources(rng, np.array(hursts), 2**14))
     order = rng.permutation(14)
     pair = order // 2
 
@@ -94,7 +95,7 @@ def generate(streams: Streams) -> Problem:
         ),
         Question("pairs", 8, "partition", pair),
         Question("hidden_exponents", 18, "estimates", rough[asked], 0.07, luck=1 / 3),
-        Question("ties", 18, "choices", patterns[mine["recordings"]], luck=0.2),
+        Question("ties", 18, "partitions", patterns[mine["recordings"]], luck=0.2),
     ]
     guide = (
         f"Channel {mine['channels'][0]} mixes H = {rough[asked[0]]:.2f} and "
@@ -104,5 +105,7 @@ def generate(streams: Streams) -> Problem:
         "the half-normal count makes too many false cuts once some exponents differ. Blocks are "
         "shared so that resamples keep the covariance between channels."
     )
-    data = {"channels": np.array(channels)[order], "recordings": np.array(recordings)}
+    rng = streams("hum")
+    data = {"channels": hum(rng, np.array(channels)[order], mine["period"])}
+    data["recordings"] = np.array([hum(rng, y, mine["period"]) for y in recordings])
     return Problem(mine, data, questions, guide)

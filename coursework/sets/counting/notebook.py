@@ -70,11 +70,15 @@ def block_error(d, starts):
 #
 # Seven instruments each recorded two independent fBm, mixed by a rotation. Their fourteen channels were then shuffled into
 # `data["channels"]`. Label the channels so that the two of each instrument share a label. Beware: independent paths of fBm often look correlated.
+# Every channel also picked up a hum: a sine wave with a period of MY.period steps, and a size and phase of its own.
 
 # %%
 pairs = None  # fourteen labels
 # BEGIN SOLUTION
-spectrum = ss.wavelet_spectra(data["channels"])[4]
+phase = 2 * np.pi * np.arange(2**14) / MY.period
+waves = np.array([np.cos(phase), np.sin(phase)])
+channels = data["channels"] - np.diff(data["channels"]) @ np.linalg.pinv(np.diff(waves)) @ waves
+spectrum = ss.wavelet_spectra(channels)[4]
 spread = np.sqrt(np.diag(spectrum))
 partners = (np.abs(spectrum) / np.outer(spread, spread) - np.eye(14)).argmax(axis=1)
 pairs = np.minimum(partners, np.arange(14))
@@ -92,7 +96,7 @@ hidden_exponents = None  # six numbers
 # BEGIN SOLUTION
 hidden_exponents = []
 for c in MY.channels:
-    both = data["channels"][[c, partners[c]]]
+    both = channels[[c, partners[c]]]
     rough = np.linalg.eigh(ss.wavelet_spectra(both)[6])[1][:, 0] @ both
     ratio = np.var(np.diff(rough[::2], 2)) / np.var(np.diff(rough, 2))
     hidden_exponents.append(np.log2(ratio) / 2)
@@ -101,9 +105,9 @@ for c in MY.channels:
 # %% [markdown] question="ties"
 # ## Which exponents are equal?
 #
-# Each entry of `data["recordings"]` is an orthogonal mixture of four independent fBm. Any two of its exponents are either
-# equal or at least 0.3 apart. For the recordings `MY.recordings`, in that order, label the four sorted exponents from 0 upwards,
-# so that equal ones share a label. For example, $(0.2, 0.6, 0.6, 0.6)$ gives the row `[0, 1, 1, 1]`.
+# Each entry of `data["recordings"]` is an orthogonal mixture of four independent fBm, with the same kind of hum. Any two of its exponents are either
+# equal or at least 0.3 apart. For the recordings `MY.recordings`, in that order, label the four sorted exponents
+# so that equal ones, and only they, share a label. Any labels will do. For example, $(0.2, 0.6, 0.6, 0.6)$ gives the row `[0, 1, 1, 1]`.
 #
 # A test at the 5% level will sometimes be wrong. You know more than the test does.
 
@@ -111,15 +115,16 @@ for c in MY.channels:
 ties = None  # five rows of four whole numbers
 # BEGIN SOLUTION
 ties = []
-for r in MY.recordings:
-    hurst = np.sort(ss.estimate_exponents(data["recordings"][r], octaves=(2, 6)).hurst)
+for y in data["recordings"][MY.recordings]:
+    y -= np.diff(y) @ np.linalg.pinv(np.diff(waves[:, : 2**13])) @ waves[:, : 2**13]
+    hurst = np.sort(ss.estimate_exponents(y, octaves=(2, 6)).hurst)
     ties.append([0, *np.cumsum(np.diff(hurst) > 0.15)])
 # END SOLUTION
 
 # %% [markdown] question="written"
 # ## How far would you trust it?
 #
-# In at most 300 words, and with numbers from your own data:
+# In at most 300 words, and with numbers from your own data, once the hum is removed:
 #
 # | Marks | For |
 # |---|---|

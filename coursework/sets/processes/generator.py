@@ -67,7 +67,8 @@ def generate(streams: Streams) -> Problem:
     rng = streams("drifting")
     hursts = rng.uniform(0.1, 0.9, 12)
     steps = np.array([ss.fgn(hurst, 8192, rng=rng)[0] for hurst in hursts])
-    drifts = rng.choice([-1, 1], (12, 1)) * rng.uniform(0.5, 1.5, (12, 1))
+    periods, phases = rng.uniform(300, 1200, (4, 12, 1)), rng.random((4, 12, 1))
+    drifts = np.sin(2 * np.pi * (np.arange(8192) / periods + phases)).sum(axis=0)
     drifting = rng.lognormal(0, 1, (12, 1)) * (steps + drifts).cumsum(axis=1)
 
     rng = streams("changing")
@@ -92,8 +93,8 @@ def generate(streams: Streams) -> Problem:
         f"The ensembles of the kind 'variance' are {np.flatnonzero(np.equal(kinds, 'variance'))}. "
         "Each of their paths is an ergodic AR(1) with a scale of its own, so no single path can "
         f"show the fault. Row {first} has H = {hursts[first]:.2f} and a drift of "
-        f"{abs(drifts[first, 0]):.2f} standard deviations a step. Drift adds (ck)^2 to the mean "
-        "square of a difference over k steps, and pulls a naive estimate towards 1."
+        f"about c = {drifts[first].std():.1f} standard deviations a step. It adds (ck)^2 to the "
+        "mean square of a difference over k steps, and pulls a naive estimate towards 1."
     )
     data = {"ensembles": ensembles, "drifting": drifting, "changing": changing}
     return Problem(mine, data, questions, guide)

@@ -85,7 +85,8 @@ def filtered_covariance(hurst, lag):
 # %% [markdown] question="indices"
 # ## The index under a drift
 #
-# Each row of `data["drifting"]` is $\sigma B(t) + ct$ at $t = 1, \dots, 8192$, with its own unknown $H$, $\sigma$ and $c$.
+# Each row of `data["drifting"]` is $\sigma B(t) + m(t)$ at $t = 1, \dots, 8192$, with its own unknown $H$, $\sigma$ and $m$.
+# The drift $m$ is smooth: nearly a line over ten steps, though far from one over a thousand.
 # Estimate $H$ for the rows `MY.rows`, in that order. Try your method first on paths from `ss.fbm`, with a drift added.
 
 # %%

@@ -5,7 +5,7 @@ from scipy import signal, stats
 
 import selfsim as ss
 
-from ...questions import Problem, Question, Streams, function, groups, pick, some
+from ...questions import Problem, Question, Streams, function, groups, hum, pick, some
 
 FAULTS = ["none", "spikes", "noise", "hum", "stuck", "rounded"]
 TAPERS = {
@@ -52,8 +52,8 @@ def rhythm(rng: np.random.Generator, frequency: float) -> np.ndarray:
     """Return a noisy resonance. No two have quite the same pitch, and the gain is arbitrary."""
     angle = 2 * np.pi * frequency * rng.uniform(0.95, 1.05)
     radius = np.exp(-angle * rng.uniform(0.08, 0.12))
-    wave = signal.lfilter([1], [1, -2 * radius * np.cos(angle), radius**2], rng.normal(size=3048))
-    return rng.lognormal(0, 1.5) * (wave[1000:] / wave.std() + rng.normal(0, 0.5, 2048))
+    wave = signal.lfilter([1], [1, -2 * radius * np.cos(angle), radius**2], rng.normal(size=9144))
+    return rng.lognormal(0, 1.5) * (wave[3000:] / wave.std() + rng.normal(0, 0.5, 6144))
 
 
 def generate(streams: Streams) -> Problem:
@@ -61,7 +61,7 @@ def generate(streams: Streams) -> Problem:
     mine = {"span": pick(rng, range(2, 6)), "cap": pick(rng, range(12, 31)) / 10}
     mine |= {"segment": pick(rng, range(16, 33, 2)), "hop": pick(rng, range(4, 12))}
     mine |= {"taper": pick(rng, TAPERS), "logs": some(rng, 12, 18), "rows": some(rng, 6, 10)}
-    mine |= {"arrays": some(rng, 3, 5)}
+    mine |= {"arrays": some(rng, 3, 5), "period": pick(rng, range(20, 61))}
 
     def clean_returns(prices: np.ndarray) -> list[float]:
         returns, last = [], None
@@ -103,12 +103,15 @@ def generate(streams: Streams) -> Problem:
     rng = streams("gauges")
     hursts = rng.uniform(0.15, 0.85, 10)
     paths = [ss.fbm(hurst, 4096, rng=rng)[0] for hurst in hursts]
-    gauges = [in_units(rng, spoil(rng, spoil(rng, path, "hum"), "spikes")) for path in paths]
+    for fault in ("hum", "hum", "spikes"):
+        paths = [spoil(rng, path, fault) for path in paths]
+    gauges = [in_units(rng, path) for path in paths]
 
     rng = streams("watches")
     activity = groups(rng, 48, 4, least=10)
     pitches = rng.uniform(0.012, 0.025) * 2.2 ** rng.permutation(4)
-    watches = [rhythm(rng, pitch) for pitch in pitches[activity]]
+    rates = 25 * (rng.permutation(48) % 3 + 1)
+    watches = [rhythm(rng, pitch) for pitch in pitches[activity] * 25 / rates]
 
     rng = streams("arrays")
     arrays, counts = [], []
@@ -118,6 +121,7 @@ def generate(streams: Streams) -> Problem:
         sources = [ss.fbm(h, 2**13, rng=rng)[0] for h in np.resize(levels, n_sources)]
         mixing = stats.ortho_group.rvs(5, random_state=rng)[:, :n_sources]
         sensors = mixing * rng.uniform(1, 2, n_sources) @ sources + rng.normal(0, 0.5, (5, 2**13))
+        sensors = hum(rng, sensors, mine["period"])
         sensors[rng.integers(5, size=2**13), range(2**13)] += spikes(rng, 30, 2**13)
         arrays.append([in_units(rng, sensor) for sensor in sensors])
         counts.append([n_sources, n_distinct])
@@ -139,5 +143,5 @@ def generate(streams: Streams) -> Problem:
         "spectrum by a constant, which centring removes. Clusters that recur in both halves show "
         "lasting differences, as a continuum would; a valley between them shows groups."
     )
-    data = {"watches": watches, "logs": logs, "gauges": gauges, "arrays": arrays}
+    data = {"watches": watches, "rates": rates, "logs": logs, "gauges": gauges, "arrays": arrays}
     return Problem(mine, {name: np.array(rows) for name, rows in data.items()}, questions, guide)

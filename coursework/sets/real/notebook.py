@@ -56,12 +56,13 @@ def band_levels(x):
 # ## Four activities
 #
 # The 48 rows of `data["watches"]` record four activities. No two people move at quite the same pace, and no two watches have
-# the same gain. Label the rows by their activity.
+# the same gain. `data["rates"]` holds each watch's samples a second. Label the rows by their activity.
 
 # %%
 activities = None  # 48 labels
 # BEGIN SOLUTION
-activities = ss.SpectrumClustering(4, loudness=False).fit_predict(data["watches"])
+slowed = [data["watches"][k, :: int(rate / 25)][:2048] for k, rate in enumerate(data["rates"])]
+activities = ss.SpectrumClustering(4, loudness=False).fit_predict(np.array(slowed))
 # END SOLUTION
 
 # %% [markdown] question="faults"
@@ -111,7 +112,7 @@ faults = [diagnose(data["logs"][row]) for row in MY.logs]
 # %% [markdown] question="true_exponents"
 # ## The exponent underneath
 #
-# Each row of `data["gauges"]` is a path of fBm with both spikes and a hum. Estimate the Hurst exponent of the fBm itself for the rows
+# Each row of `data["gauges"]` is a path of fBm with spikes and two hums. Estimate the Hurst exponent of the fBm itself for the rows
 # `MY.rows`, in that order. Read the warnings of `ss.estimate_hurst`, and mend the series until it has little to complain of.
 
 # %%
@@ -123,26 +124,30 @@ for x in data["gauges"][MY.rows]:
     x[spikes] = (x[spikes - 1] + x[spikes + 1]) / 2
     steps = np.diff(x)
     frequencies = np.fft.rfftfreq(2**17)
-    peak = np.argmax(np.abs(np.fft.rfft(steps, 2**17)) * (frequencies > 0.02))
-    phase = 2 * np.pi * frequencies[peak] * np.arange(len(steps))
-    wave = np.column_stack([np.cos(phase), np.sin(phase)])
-    steps -= wave @ np.linalg.lstsq(wave, steps)[0]
+    for _ in range(4):  # twice for each hum, as its frequency is not found exactly
+        peak = np.argmax(np.abs(np.fft.rfft(steps, 2**17)) * (frequencies > 0.04))
+        phase = 2 * np.pi * frequencies[peak] * np.arange(len(steps))
+        wave = np.column_stack([np.cos(phase), np.sin(phase)])
+        steps -= wave @ np.linalg.lstsq(wave, steps)[0]
     true_exponents.append(ss.estimate_hurst(steps, kind="increments").hurst[0])
 # END SOLUTION
 
 # %% [markdown] question="source_counts"
 # ## More sensors than sources
 #
-# Each entry of `data["arrays"]` holds five sensors, with noise and spikes, that pick up fewer than five independent fBm. Their
+# Each entry of `data["arrays"]` holds five sensors, with noise, spikes and a hum of period MY.period steps, that pick up fewer than five independent fBm. Their
 # exponents are either equal or at least 0.4 apart. For the arrays `MY.arrays`, in that order, give the row
-# `[number of sources, number of distinct exponents]`. Choose a method of `ss.count_exponents` whose assumptions hold here.
+# `[number of sources, number of distinct exponents]`. The hum is no source. Mend what no method of `ss.count_exponents` allows for.
 
 # %%
 source_counts = None  # three rows of two whole numbers
 # BEGIN SOLUTION
 source_counts = []
-for r in MY.arrays:
-    count = ss.count_exponents(data["arrays"][r], method="robust", alpha=1e-3)
+phase = 2 * np.pi * np.arange(2**13) / MY.period
+waves = np.array([np.cos(phase), np.sin(phase)])
+for y in data["arrays"][MY.arrays]:
+    y -= np.diff(y) @ np.linalg.pinv(np.diff(waves)) @ waves
+    count = ss.count_exponents(y, method="robust", alpha=1e-3)
     source_counts.append([count.n_sources, 1 + int(np.ptp(count.hurst) > 0.22)])
 # END SOLUTION
 
