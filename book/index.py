@@ -96,7 +96,7 @@ with warnings.catch_warnings(action="ignore"):  # "Real recordings" explains the
 scores = [adjusted_rand_score(exercise, fit.labels_) for fit in found.values()]
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(7, 3))
-SHOWN = {"PEN": "pendulum", "ABD": "abduction", "ROW": "upright row"}
+SHOWN = {"PEN": "pendulum", "ABD": "abduction", "ROW": "row"}
 for i, (code, name) in enumerate(SHOWN.items()):
     x = first[np.flatnonzero(exercise == code)[0]][:600]
     left.plot(np.arange(600) / 50, (x - x.mean()) / np.ptp(x) - 1.7 * i, **plots.DATA)

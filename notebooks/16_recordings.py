@@ -62,7 +62,7 @@ def tally(truth: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
 # The recordings are those of Burns et al. (2018). Each has six channels, sampled 50 times a
 # second: the wrist's acceleration along three axes, and its rotation about them. The exercises are
 # the pendulum (PEN), abduction (ABD), forward elevation (FEL), internal and external rotation (IR,
-# ER), trapezius extension (TRAP) and the upright row (ROW).
+# ER), trapezius extension (TRAP) and a rowing movement, the row (ROW).
 
 # %%
 RATE = 50  # samples a second
@@ -72,7 +72,7 @@ print(
     len(watch), "recordings, of shapes such as", watch[0].shape, "and", watch[1].shape
 )
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Twelve seconds of acceleration for three recordings each of the pendulum, abduction and the upright row. Each is a rough repeating wave."}, "figure": {"caption": "A row is an exercise, and a panel one recording of it. Recordings of one exercise look related, but differ in pace and size.", "name": "fig-watch-signals"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Twelve seconds of acceleration for three recordings each of the pendulum, abduction and the row. Each is a rough repeating wave."}, "figure": {"caption": "A row is an exercise, and a panel one recording of it. Recordings of one exercise look related, but differ in pace and size.", "name": "fig-watch-signals"}}
 SHOWN = ["PEN", "ABD", "ROW"]
 fig, axes = plt.subplots(3, 3, sharex=True, sharey="row", figsize=(7, 4))
 for row, name in zip(axes, SHOWN, strict=True):
@@ -488,8 +488,9 @@ assert alarms <= 5  # at a true rate of 0.05, more has a chance of 0.0003
 # | E | the same patients | during a seizure | inside the skull |
 # :::
 #
-# The recordings are under CC BY 4.0. The book ships the band spectra that we computed from them. If
-# you have fetched the recordings with `make data`, the folded cell computes the spectra afresh and
+# The recordings are for research and education only, with no commercial or military use. The book ships
+# the band spectra that we computed from them, under the same terms. If
+# you have fetched a third party's copy of the recordings with `make data`, the folded cell computes the spectra afresh and
 # checks them against the stored copy.
 
 # %%

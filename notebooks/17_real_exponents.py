@@ -13,7 +13,7 @@
 # reservoirs, and the exponent bears his name. Here are a hundred years of its flow. Does the river
 # have a long memory?
 #
-# The best estimate says yes, and one extra fact all but undoes it. This chapter shows how well an
+# Whittle's estimate, a standard one, says yes, and one extra fact all but undoes it. This chapter shows how well an
 # exponent *can* be known from a short series, how to get there, and what passes for memory in real
 # data. You need [fractional Gaussian noise](02_self_similarity.py) and
 # [the spectrum](#sec-spectrum); the last section builds on
@@ -104,25 +104,31 @@ def bound(hurst: float, n: int) -> float:
 
 
 # %%
-print(f"From 100 values, the error is at least {bound(0.7, 100):.3f}.")
+print(
+    f"From 100 values, an unbiased estimate has an error of at least {bound(0.7, 100):.3f}."
+)
 
 # %% [markdown]
 # That is enough to tell 0.7 from 0.5. But the [wavelet regression](#sec-wavelet-regression) comes
 # nowhere near it. To stay clear of the bend that sampling makes, it drops the two finest octaves,
-# and with them three quarters of the coefficients.
+# and with them three quarters of the coefficients. That default suits long series, so we also try it
+# from octaves 2 and 1, which gives it more coefficients and more bias.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Error against length on log axes. The wavelet regression lies several times above the bound. Whittle's likelihood lies just above it."}, "figure": {"caption": "Errors on fGn with $H = 0.7$, with bands of two standard errors. Whittle's likelihood, which we build next, comes close to the bound.", "name": "fig-hurst-bound"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Error against length on log axes. Three wavelet regressions lie several times above the bound. Whittle's likelihood lies just above it."}, "figure": {"caption": "Errors on fGn with $H = 0.7$, with bands of two standard errors. On short series the wavelet regression gains much from finer octaves. Whittle's likelihood, which we build next, still does better, and comes close to the bound.", "name": "fig-hurst-bound"}}
 LENGTHS = [128, 256, 512, 1024]
-squares = {"wavelet regression": [], "Whittle's likelihood": []}
+STARTS = {f"wavelets, from octave {first}": first for first in (3, 2, 1)}
+squares = {name: [] for name in [*STARTS, "Whittle's likelihood"]}
 for n in LENGTHS:
     noises = ss.fgn(0.7, n, n_paths=10 * RUNS, rng=rng)
-    fits = [watched(ss.estimate_exponents, x, kind="increments") for x in noises[:RUNS]]
-    by_wavelets = np.array([found.hurst[0] for found, _ in fits])
+    last = watched(ss.estimate_exponents, noises[0], kind="increments")[0].octaves[1]
+    for name, first in STARTS.items():
+        options = {"kind": "increments", "octaves": (first, last)}
+        fits = [watched(ss.estimate_exponents, x, **options)[0] for x in noises[:RUNS]]
+        squares[name].append([(found.hurst[0] - 0.7) ** 2 for found in fits])
     by_whittle = watched(ss.estimate_hurst, noises, kind="increments")[0].hurst
-    squares["wavelet regression"].append((by_wavelets - 0.7) ** 2)
     squares["Whittle's likelihood"].append((by_whittle - 0.7) ** 2)
 bounds = np.array([bound(0.7, n) for n in LENGTHS])
-fig, ax = plt.subplots(figsize=(5.5, 3.2))
+fig, ax = plt.subplots(figsize=(7, 3.2))
 errors = {}
 for name, runs in squares.items():
     mean, margin = np.mean(runs, axis=1), 2 * pd.DataFrame(runs).sem(axis=1)
@@ -134,14 +140,34 @@ ax.minorticks_off()
 ax.set_xticks(LENGTHS, LENGTHS)
 ax.set_yticks([0.02, 0.05, 0.1, 0.2, 0.5], [0.02, 0.05, 0.1, 0.2, 0.5])
 ax.set(xlabel="length", ylabel="root mean square error")
-ax.legend()
+ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Whittle's error is within about 15% of the bound, and the wavelets' over 3 times it"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Whittle's error is within about 15% of the bound, and the wavelets' over twice it from any octave; on the shortest series octave 2 beats octave 3"}
 chance = 4 / np.sqrt(2 * 10 * RUNS)  # four standard errors of an RMSE, relatively
 assert (errors["Whittle's likelihood"] / bounds < 1.15 + chance).all()
 assert (errors["Whittle's likelihood"] / bounds > 1 - chance).all()
-assert (errors["wavelet regression"] / bounds > 3).all()
+assert all((errors[name] / bounds > 2).all() for name in STARTS)
+assert errors["wavelets, from octave 2"][0] < errors["wavelets, from octave 3"][0] / 1.5
+
+# %% [markdown]
+# That was for $H = 0.7$. Near the ends of its range, and on short series, Whittle's estimate is further from
+# the bound. Near 1 the wandering of the series is hard to tell from its unknown mean, which the bound takes as known.
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The root mean square error of Whittle's estimate on fGn, as a multiple of the bound for unbiased estimators. Each entry is from 2,000 series.", "name": "tab-hurst-ends"}}
+multiples = pd.DataFrame(index=pd.Index([128, 256], name="length"), dtype=float)
+for hurst in (0.05, 0.3, 0.7, 0.9, 0.95):
+    for n in multiples.index:
+        noises = ss.fgn(hurst, n, n_paths=10 * RUNS, rng=rng)
+        found = watched(ss.estimate_hurst, noises, kind="increments")[0].hurst
+        multiples.loc[n, f"H = {hurst}"] = np.sqrt(
+            np.mean((found - hurst) ** 2)
+        ) / bound(hurst, n)
+multiples
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the error is within about 15% of the bound at 0.3 and 0.7, and over 1.5 times it at both ends for 128 values"}
+assert (multiples[["H = 0.3", "H = 0.7"]] < 1.15 * (1 + chance)).all(axis=None)
+assert (multiples.loc[128, ["H = 0.05", "H = 0.95"]] > 1.5).all()
 
 # %% [markdown]
 # (sec-whittle-hurst)=
@@ -526,8 +552,8 @@ assert abs(rates.hurst[0] - 0.5) < 2 * rates.standard_errors[0]
 #
 # ## What we found
 #
-# - On fGn, Whittle's likelihood comes close to the least error possible. On short series the wavelet
-#   regression's error is several times as large.
+# - On fGn with $H$ away from 0 and 1, Whittle's likelihood comes close to the least error that an unbiased
+#   estimate can have. On short series the wavelet regression's error is several times as large.
 # - A step, short memory and noise all imitate an exponent. A test of fit catches them when the series
 #   is long enough, and the estimate then falls back on the slow swings.
 # - A century of the Nile fits long memory, and fits a step with none somewhat better. El Niño shows no long memory.
