@@ -167,10 +167,9 @@ def compare(
     paths: Floats, pairs: np.ndarray, measure: Measure, each: Callable, advance: Callable
 ) -> Floats:
     """Compare some pairs of paths of one length, a block of steps at a time."""
-    found, n_pairs = np.zeros(pairs.shape), np.count_nonzero(pairs)
-    for features, w, share in blocks(paths, measure, each) if n_pairs else ():
-        add_distances(features, w, measure, pairs, found, each)
-        advance(share * n_pairs)
+    found = np.zeros(pairs.shape)
+    for features, w, share in blocks(paths, measure, each) if pairs.any() else ():
+        add_distances(features, w, measure, pairs, found, each, advance, share)
     return found
 
 
@@ -212,15 +211,24 @@ def blocks(
 
 
 def add_distances(
-    features: Floats, w: Floats, measure: Measure, pairs: np.ndarray, out: Floats, each: Callable
+    features: Floats,
+    w: Floats,
+    measure: Measure,
+    pairs: np.ndarray,
+    out: Floats,
+    each: Callable,
+    advance: Callable = float,
+    share: float = 1,
 ) -> None:
     n_means = len(w) * (measure.moments == "mean+central")
     kind = _kernels.TRANSFORMS.index(measure.transform)
 
-    def add(part: slice) -> None:
+    def add(part: slice) -> int:
         _kernels.distances(features, w, n_means, kind, pairs[part], part.start, out[part])
+        return int(np.count_nonzero(pairs[part]))
 
-    list(each(add, _parts(len(pairs), each)))
+    for n_pairs in each(add, _parts(len(pairs), each)):
+        advance(share * n_pairs)
 
 
 def _parts(count: int, each: Callable) -> list[slice]:
