@@ -143,7 +143,7 @@ ax.set(xlabel="length", ylabel="root mean square error")
 ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Whittle's error is within about 15% of the bound, and the wavelets' over twice it from any octave; on the shortest series octave 2 beats octave 3"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Whittle's error is within about 15% of the bound, and the wavelets' over twice it from each octave; on the shortest series octave 2 beats octave 3"}
 chance = 4 / np.sqrt(2 * 10 * RUNS)  # four standard errors of an RMSE, relatively
 assert (errors["Whittle's likelihood"] / bounds < 1.15 + chance).all()
 assert (errors["Whittle's likelihood"] / bounds > 1 - chance).all()
