@@ -531,7 +531,8 @@ for k in range(4):
 # :::{prf:example} AR(1) with any white noise
 # :label: exm-ar1-white-noise
 # Our derivation of $\gamma(k) = a^k / (1 - a^2)$ used only that $Z$ is white and uncorrelated with $Y_0$. So
-# {eq}`eq-ar1-recursion` is wide-sense stationary with any white noise. Example 2 of Peng, Rao and Zhao
+# {eq}`eq-ar1-recursion` is wide-sense stationary with any white noise, if $Y_0$ is uncorrelated with it and has mean 0 and
+# variance $\gamma(0)$. Example 2 of Peng, Rao and Zhao
 # (2018a) adds that it is wide-sense ergodic, and offers cosine noise as a case that is not strictly stationary.
 # :::
 #
@@ -590,8 +591,8 @@ for k in range(2):
 # :::{prf:proposition} Alternating noise
 # :label: prop-alternating-noise
 # Let the $Z_t$ be independent: a fair sign $\pm 1$ at odd times, and a standard normal at even times. Then $Z$
-# is a white noise, is not strictly stationary, and is wide-sense ergodic. The AR(1) process that it drives
-# is also wide-sense stationary and ergodic, and not strictly stationary.
+# is a white noise, is not strictly stationary, and is wide-sense ergodic. The AR(1) process that it drives,
+# started in the infinite past, is also wide-sense stationary and ergodic, and not strictly stationary.
 # :::
 
 # %% [markdown] tags=["note"]
@@ -658,7 +659,7 @@ plt.show()
 # And the repair keeps what the example was for. With alternating noise, the fourth moment of $Y_t$ is
 # higher at even times than at odd ones, by $2 / (1 + a^4)$. So the process is not strictly stationary.
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: all three are stationary, the errors fall as said, and the fourth moment swings"}
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: all three start with the right covariance at lag 1, the errors fall as said, and the fourth moment swings"}
 assert all(agrees(first[:, :4] * first[:, 1:], gamma[1]) for first in starts.values())
 shrinks = [error[-1] / error[0] for error in errors.values()]
 assert np.allclose(shrinks, [1 / 4, 1, 1 / 4], rtol=7 / np.sqrt(RUNS))
@@ -863,7 +864,7 @@ ax.set(xlabel="lag $k$", ylabel="autocovariance", ylim=(-0.28, 0.37))
 ax.legend(ncols=2, loc="upper right")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: `ss.rotation` is this process, and each of 200 paths finds $\\gamma$ at every lag"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: `ss.rotation` is this process, and each of 200 paths finds $\\gamma$ at every lag up to 40"}
 seed = rng.integers(2**32)
 starts = np.random.default_rng(seed).random((RUNS, 1))
 turns = ss.rotation(alpha, n, n_paths=RUNS, rng=seed)

@@ -260,8 +260,8 @@ assert not agrees(products(iterated), np.sqrt(2 / np.pi) * covariance(0.3, times
 # :::{prf:definition} Fractional Brownian motion
 # :label: def-fractional-brownian-motion
 # *Fractional Brownian motion* (fBm), $B_H(t)$, is the Gaussian process with mean 0 and covariance
-# {eq}`eq-self-similar-covariance` with $\sigma = 1$. It is due to Mandelbrot and van Ness (1968), and is (61) in Peng, Rao
-# and Zhao (2018a).
+# {eq}`eq-self-similar-covariance` with $\sigma = 1$. Kolmogorov (1940) introduced it, and Mandelbrot and van Ness (1968)
+# named and developed it. It is (61) in Peng, Rao and Zhao (2018a).
 # :::
 #
 # It is self-similar, because multiplying $s$ and $t$ by $c$ multiplies the covariance by $c^{2H}$. The

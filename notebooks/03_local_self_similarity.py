@@ -421,7 +421,7 @@ for predicted, measured in slopes.values():
 # (sec-rough-index)=
 # ### When the index itself is rough
 #
-# Is the condition $\beta > H(t)$ really needed? Give the index a cusp at $t = 1/2$, where it is 0.6. The
+# Could we simply drop the condition $\beta > H(t)$? Give the index a cusp at $t = 1/2$, where it is 0.6. The
 # smaller $\beta$ is, the sharper the cusp. If the tangent there is the standard fBm, the variance of a
 # rescaled increment must tend to 1.
 
@@ -455,7 +455,8 @@ assert abs(growth - 2 * (0.6 - 0.3)) < 0.02
 # %% [markdown]
 # For $\beta > H(t)$ all is well. For $\beta < H(t)$ the second move takes over, and the variance grows like
 # $\tau^{2\beta - 2H(t)}$. There is no limit: the path is rough because its index is. At $\beta = H(t)$ both moves
-# survive, and the tangent is $B_H(u) + u^H V$ with a Gaussian $V$. **The index must be smoother than the path.**
+# survive, and the tangent is $B_H(u) + u^H V$ with a Gaussian $V$. **So a continuous index is not enough.**
+# The theorem's condition is sufficient; we have not shown that every index that breaks it spoils the tangent.
 
 # %% [markdown] tags=["note"]
 # **Against the paper: a missing condition, and a missing "almost"**
@@ -771,7 +772,7 @@ assert relative.min(axis=None) > 0 and relative.max(axis=None) < 0.01
 # - The index can change along a path. Build fBm as a sum of waves, and turn $H$ as time goes by: that is mBm.
 # - What is left of self-similarity is a tangent. Up close, the increments of mBm look like fGn of index
 #   $H(t)$, with an error of about $\tau^{\min(1,\, 2 - 2H)}$. Near $H = 1$ that falls very slowly.
-# - The index must be smoother than the path. Continuity is not enough.
+# - The tangent is fBm if the index is smoother than the path. Continuity is not enough.
 # - The Cholesky factor simulates mBm exactly. Our version of the Wood-Chan method is fast and has the
 #   right tangents, but misses the covariance by an amount that no mesh removes.
 #

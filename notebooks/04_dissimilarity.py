@@ -430,9 +430,9 @@ for path in (x[:60], np.append(x[:58], [100, 0])):
 #
 # :::{prf:proposition} A power rate gives convergence in probability
 # :label: prop-dissimilarity-power-rate
-# Suppose that $d(X, Y)$ is finite, and that every entry of $\hat\mu_{m,l}$ and $\hat\nu_{m,l}$, made from $c$
-# runs, has an expected absolute error of at most $C c^{-\beta}$, for some $C$ and $0 < \beta < 1$. Then with
-# the usual weights $\hat d(x, y) \to d(X, Y)$ in probability, and so does $\hat d(x, Y)$.
+# Let $X$ and $Y$ be wide-sense stationary. Suppose that $d(X, Y)$ is finite, and that for both paths every entry of $\hat\mu_{m,l}$ and $\hat\nu_{m,l}$, made from $c$
+# runs, has an expected absolute error of at most $C c^{-\beta}$, for one $C$ and one $0 < \beta < 1$ that serve for all
+# $m$, $l$ and $n$. Then with the usual weights $\hat d(x, y) \to d(X, Y)$ in probability, and so does $\hat d(x, Y)$.
 # :::
 #
 # :::{prf:proof}
@@ -662,8 +662,9 @@ assert (seen > 0).to_numpy().tolist() == [[True, False, True], [True, False, Fal
 #
 # :::{prf:remark} Consistency and triangles with raw moments
 # :label: rem-raw-dissimilarity
-# Suppose only that the sample autocovariances converge in mean square. Then each raw matrix tends to
-# the true one in probability, and {prf:ref}`lem-dissimilarity-consistent` holds with convergence in
+# Let the processes be wide-sense stationary with mean 0. Suppose only that the sample autocovariances, which are sums
+# over whole times, converge in mean square. Then each raw matrix tends to
+# the true one in probability. If also $\sum_m m\, w_m < \infty$, {prf:ref}`lem-dissimilarity-consistent` holds with convergence in
 # probability. {prf:ref}`rem-triangle` holds unchanged. (Peng, Rao and Zhao, 2018b, equation (18) and Remarks
 # 1 and 2.)
 # :::
@@ -754,7 +755,7 @@ allowance = np.polyfit(np.log(lengths), np.log(factor), 1)[0]
 rates = pd.DataFrame(slopes, ["predicted", "measured", "standard error"]).T.sort_index()
 rates.assign(allowance=allowance).rename_axis(["part", "H"])
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: every slope fits its prediction, and long memory slows the means"}
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: every slope fits its prediction, up to the allowance and four standard errors, and long memory slows the means"}
 off, margin = rates["measured"] - rates["predicted"], 4 * rates["standard error"]
 assert off.between(-margin, allowance + margin).all()
 fast, slow = rates.loc["means", 0.3], rates.loc["means", 0.9]
@@ -1146,8 +1147,9 @@ assert 0 < np.quantile(abs(fast / exact - 1), 0.99) < 0.01
 #
 # :::{prf:proposition} Geometric offsets are consistent
 # :label: prop-geometric-consistent
-# Take bins of offsets that do not depend on $n$. In $\hat d$, replace each offset by the middle one of its bin, or
-# by an earlier one if the path ends inside the bin. Then {prf:ref}`lem-dissimilarity-consistent` still holds,
+# Take finite bins of consecutive offsets that do not depend on $n$. In $\hat d$, replace each offset by the middle one of
+# its bin. If the path ends inside a bin, use the middle of the part that is left, or any earlier offset.
+# Then {prf:ref}`lem-dissimilarity-consistent` still holds,
 # under the same conditions.
 # :::
 #
@@ -1156,7 +1158,7 @@ assert 0 < np.quantile(abs(fast / exact - 1), 0.99) < 0.01
 #
 # 1. Fix $m$ and $l$. Once the path is longer than the bin, $l'$ no longer changes, so $\hat g_{m,l'} \to g_{m,l'}$.
 #    By stationarity, $g_{m,l'} = g_{m,l}$.
-# 2. At least half of a bin lies at or after its middle. So if there are $c$ runs from offset $l$ on, there are at
+# 2. At least half of a bin, or of the part that is left, lies at or after $l'$. So if there are $c$ runs from offset $l$ on, there are at
 #    least $c / 2$ from $l'$ on. The ceiling came from a mean square of at most $K n / c$. It therefore at most
 #    doubles: $\hat g_{m,l'} \le 2 C\, m\, l$.
 # 3. The weights are the same as before, so the sum splits into a head and a tail in the same way.
@@ -1183,7 +1185,7 @@ assert 0 < np.quantile(abs(fast / exact - 1), 0.99) < 0.01
 #
 # ## Further reading
 #
-# Section 2 of Peng, Rao and Zhao (2018a) is the source of the dissimilarity. Read Khaleghi
+# Section 1.2 of Peng, Rao and Zhao (2018a) is the source of the dissimilarity. Read Khaleghi
 # et al. (2016) for the distributional distance at work, and Gray (1988) for the ergodic theory behind it. Beran
 # (1994) explains why long memory slows the sample mean and the sample covariances.
 #
