@@ -18,6 +18,7 @@
 # dissimilarity $d$ of their processes.
 
 # %% tags=["hide-cell"]
+import warnings
 from itertools import permutations
 from timeit import repeat
 from typing import Any
@@ -27,7 +28,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.cluster import hierarchy
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import pdist, squareform
 
 import selfsim as ss
 from selfsim import plots, studies
@@ -508,7 +509,7 @@ assert gaps[within].max() < gaps[~within].min()
 #
 # :::{prf:remark} With the usual weights
 # :label: rem-offline-usual-weights
-# 1. For Gaussian processes whose autocovariances fall at least like a power of the lag, Algorithm 1 is
+# 1. For stationary Gaussian processes whose autocovariances fall at least like a power of the lag, Algorithm 1 is
 #    *strongly* consistent, as the paper says. Use {prf:ref}`rem-gaussian-usual-weights` in the proof above.
 #    That covers Gaussian AR(1) and fGn.
 # 2. If the expected errors of the sample moments fall like [a power of $n$](#sec-power-rate), the same proof gives *weak*
@@ -553,7 +554,7 @@ ax.minorticks_off()
 ax.legend(loc="lower right")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: separated paths are always recovered, and the chance of recovery climbs to 1"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: separated paths are always recovered, and the share recovered climbs from under a half to over 0.94"}
 assert exact[separated].all()  # the lemma allows no exception
 assert exact[:, 0].mean() < 0.5
 assert exact[:, -1].mean() > 0.99 - 4 * np.sqrt(0.99 * 0.01 / RUNS)
@@ -625,13 +626,7 @@ assert (abs(gain) + 4 * error < 0.12).all()
 # centres do not depend on which path happens to come first.
 
 # %% [markdown] tags=["note"]
-# **Fine print: this is not the authors' comparison**
-#
-# Peng, Rao and Zhao (2018a) trace the one-point start to
-# Katsavounidis et al. (1994), and in their Section 2.1 recommend the two-point start as more accurate.
-# Their evidence is a comparison with a figure of Khaleghi et al. (2016), on the rotation process; their
-# Section 4.1 calls the two speeds of convergence comparable. We do not repeat that comparison, in which
-# the distance changes as well. We ask a question of our own: what does the start alone do?
+# **Fine print: how the two starts were compared**
 #
 # The three problems are the studies of Peng, Rao and Zhao (2018a), with Gaussian noise for AR(1). Step 4 depends on the order of the
 # paths, so we sort them by group, as the authors do. For the one-point start we move a random path to the
@@ -642,6 +637,63 @@ pd.DataFrame(
     {"one-point": one.mean(0), "two-point": two.mean(0), "gain": gain, "s.e.": error},
     pd.MultiIndex.from_tuples(CASES, names=["study", "n"]),
 )
+
+# %% [markdown] tags=["note"]
+# **Against the paper: the comparison with Khaleghi et al.**
+#
+# Peng, Rao and Zhao (2018a) trace the one-point start to Katsavounidis et al. (1994), and in their Section 2.1
+# recommend the two-point start as more accurate. Their evidence is a comparison with a figure of Khaleghi et al. (2016),
+# on the rotation. Their Section 4.1 calls the two speeds of convergence comparable, and the first version of
+# Peng, Rao and Zhao (2018b, Section 6.1.2) calls its own the faster.
+#
+# We run both methods on the same draws, sorted by group. That of Khaleghi et al. uses the
+# [distributional distance](#sec-distributional), starts from a random path, and gives each path the label of its
+# nearest centre. We run Algorithm 1 with the full $\hat d$, and also as [that first version](#sec-correlation-distance)
+# and the authors' script do: each path is centred by subtracting its own mean, and the moments are raw. The last row
+# keeps that measure, but clusters by the steps of Khaleghi et al.
+
+
+# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "Mean misclassification rates on the rotation, by the length $n$. No standard error exceeds 0.02. Centring the paths gives the lead, whichever start follows.", "name": "tab-against-khaleghi"}}
+def both_methods(rng: np.random.Generator) -> dict:
+    whole, truth = studies.draw("rotation", 250, rng=rng)
+    whole, truth = whole[np.argsort(truth, kind="stable")], np.sort(truth)
+    first, rates = rng.integers(len(truth)), {}
+
+    def one_point(d: np.ndarray) -> np.ndarray:
+        return join_nearest_centre(d, add_centres(d, [first], 5))
+
+    for n in (50, 100, 150, 250):
+        x = whole[:, :n]
+        centred = x - x.mean(axis=1, keepdims=True)
+        raw = ss.pairwise_dissimilarity(centred, ss.Measure("raw"))
+        found = {
+            "Khaleghi et al.": one_point(ss.pairwise_distributional_distance(x)),
+            "Algorithm 1": ss.cluster_offline(ss.pairwise_dissimilarity(x), 5),
+            "Algorithm 1, centred": ss.cluster_offline(raw, 5),
+            "one-point, centred": one_point(raw),
+        }
+        for name, labels in found.items():
+            rates[name, n] = ss.misclassification_rate(truth, labels)
+    return rates
+
+
+with warnings.catch_warnings(action="ignore"):  # two short rotations can be identical
+    duel = pd.DataFrame(studies.monte_carlo(both_methods, RUNS, rng=rng, n_jobs=1))
+mean_rates = duel.mean().unstack(sort=False).rename_axis(columns="n")
+mean_rates.round(2)
+
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: up to 150 values, centred paths lead by over 0.15 under either start, and uncentred ones never by 0.1"}
+lead = mean_rates.loc["Khaleghi et al."] - mean_rates
+assert (
+    lead.loc[["Algorithm 1, centred", "one-point, centred"], :150].min(axis=None) > 0.15
+)
+assert lead.loc["Algorithm 1"].max() < 0.1
+assert duel.sem().max() < 0.02
+
+# %% [markdown] tags=["note"]
+# With the full $\hat d$ the two methods are comparable, as Section 4.1 says; on the shortest paths that of Khaleghi et al. is
+# a little ahead. With centred paths Algorithm 1 converges much faster, as the first version says. But the
+# one-point start then does about as well, so the lead comes from the measure, and not from the start.
 
 # %% [markdown]
 # (sec-offline-cost)=
@@ -729,6 +781,37 @@ assert pairs.loc["one-point", "nearest member"] == N * (N - 1) // 2
 # %% [markdown] tags=["note"]
 # Both counts are right, but the saving needs *both* changes: the one-point start, and giving each path the label
 # of its nearest centre. With the nearest-member rule, step 4 reads every pair anyway.
+#
+# Section 2.1 of Peng, Rao and Zhao (2018a) calls the cost of Algorithm 1 competitive with that of Khaleghi et al. (2016) all
+# the same. We time both matrices on the same paths, and the Euclidean one for scale.
+
+# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "Milliseconds for all the pairs among 50 paths of each length, on the machine that built this page.", "name": "tab-distance-times"}}
+DISTANCES = {
+    "covariance-based": ss.pairwise_dissimilarity,
+    "distributional": ss.pairwise_distributional_distance,
+    "Euclidean": pdist,
+}
+waits = {}
+with warnings.catch_warnings(action="ignore"):  # two rotations can be identical
+    for study, n in [
+        ("rotation", 250),
+        ("rotation", 2500),
+        ("ar1", 250),
+        ("ar1", 2500),
+    ]:
+        sample = studies.draw(study, n, rng=rng)[0]
+        waits[NAMES[study], n] = [1000 * seconds(f, sample) for f in DISTANCES.values()]
+waits = pd.DataFrame(waits, list(DISTANCES))
+waits.round(1)
+
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: over the four cases together, the first two times are within a factor of ten"}
+in_all = waits.sum(axis=1)
+assert 0.1 < in_all["covariance-based"] / in_all["distributional"] < 10
+
+# %% [markdown] tags=["note"]
+# The first two times are of one order, so the claim is fair. The distributional distance is cheap on the rotation, whose
+# two values fill few cubes, and dearer on continuous values. These are the times of our own code for the whole matrix, of
+# which the method of Khaleghi et al. needs only about a fifth. The Euclidean distance is far cheaper than either.
 
 # %% [markdown] tags=["note"]
 # (sec-dissimilarity-cost)=
@@ -766,7 +849,7 @@ for n in (30, 100, 300, 1000):
 counts = pd.DataFrame(counts).T.rename_axis("n")
 counts
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: the terms add up to $\\hat d$; the bound holds, and the count is $m_n$ times too small"}
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: the terms add up to $\\hat d$; the bound holds, and the count is at least $m_n$ times too small"}
 for n, total in totals.items():
     assert np.isclose(total, ss.dissimilarity(*paths[:2, :n], ss.Measure("raw")))
 assert (counts["entries"] <= counts["bound (2018a)"]).all()
@@ -795,6 +878,7 @@ assert (counts["matrices"] >= np.log(counts.index) // 1 * counts["count (2018b)"
 #   authors say, for Gaussian AR(1) and fGn. To cover every ergodic process, the weights must fall faster than usual.
 # - To score a clustering, first rename its clusters in the way that suits it best.
 # - In our four cases, the choice of start moves the mean rate by less than 0.12.
+# - On the rotation, Algorithm 1 is comparable to the method of Khaleghi et al. (2016), and well ahead once the paths are centred.
 # - The cost is that of $N (N - 1) / 2$ dissimilarities, each of order $n \ln^2 n$.
 #
 # Next, [the paths keep coming](06_online.py). For real recordings, where the members of a group are never quite one
