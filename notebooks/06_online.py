@@ -20,7 +20,7 @@
 # %% tags=["hide-cell"]
 import warnings
 from collections.abc import Callable
-from itertools import combinations
+from itertools import combinations, product
 from math import comb
 from timeit import repeat
 from typing import Any
@@ -31,6 +31,7 @@ import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import squareform
 
 import selfsim as ss
 from selfsim import data, plots, studies
@@ -272,7 +273,7 @@ ax.set(xlabel="step $t$", ylabel="share with the first six right", ylim=(0, 1.05
 ax.legend(loc="lower right", ncols=2)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Algorithm 2 ends near 1, and Algorithm 1 does not"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Algorithm 2 ends above 0.9, and Algorithm 1 does not"}
 NEAR_ONE = 0.98 - 4 * np.sqrt(0.98 * 0.02 / RUNS)  # four standard errors below 0.98
 assert (
     exact["Algorithm 2"][:, -1].mean() > NEAR_ONE > exact["Algorithm 1"][:, -1].mean()
@@ -288,17 +289,18 @@ assert (
 # :::{prf:theorem} The online algorithm is strongly consistent
 # :label: thm-online
 # Let every path come from a wide-sense stationary ergodic process, and let the number $\kappa$ of
-# groups among the paths that ever arrive be known. Suppose also that the dissimilarities used never
-# exceed some constant $B$. With weights in $\hat d$ as for [the offline theorem](05_offline.py),
-# Algorithm 2 is then strongly consistent. (Peng, Rao and Zhao, 2018a, Theorem 2, with our bound and our condition on
+# groups among the paths that ever arrive be known. Let the weights of $\hat d$ have $\sum_m m\, w_m < \infty$.
+# Suppose also that the dissimilarities used never exceed some constant $B$: either $\hat d$ itself does not, or we
+# use $\hat d / (1 + \hat d)$ in its place. In the online setting, Algorithm 2 is then strongly consistent.
+# (Peng, Rao and Zhao, 2018a, Theorem 2, with our bound and our condition on
 # the weights. The argument follows Theorem 12 of Khaleghi et al. (2016).)
 # :::
 #
 # The proof sorts the rows of {numref}`fig-who-votes` into three kinds, and shows that the middle kind wins.
 #
 # :::{prf:proof}
-# Let $M$ be the first $j$ by which all groups have appeared, and $\delta$ the least dissimilarity
-# between two groups. Fix a path $x_i$ and some $J \ge M$. Split each of its scores into three sums, and let
+# Let $M$ be the first $j$ by which all groups have appeared, and $\delta > 0$ the least limit of the
+# dissimilarity between two groups ({prf:ref}`lem-dissimilarity-consistent`). Fix a path $x_i$ and some $J \ge M$. Split each of its scores into three sums, and let
 # $t \to \infty$.
 #
 # - **Too few, $j < M$.** Two candidates share a group, so the gap tends to 0. These terms vanish.
@@ -318,11 +320,21 @@ assert (
 #
 # The printed theorem assumes neither the bound nor such weights.
 # With the bound and the usual weights in $\hat d$, the cases are those of {prf:ref}`rem-offline-usual-weights`: strong
-# consistency for Gaussian AR(1) and fGn, and weak consistency under a power rate. The printed
-# proof of the strong form rests on the offline theorem, which for those weights needs
-# [more than ergodicity](#sec-dissimilarity-slow). We have no counterexample for Algorithm 2 that comes
-# from the weights. (The trusts $u_j$ need only a finite sum.)
+# consistency for Gaussian AR(1) and fGn, and weak consistency under a power rate. (The trusts $u_j$ need only a finite sum.)
 #
+# Ergodicity alone is not enough, even with the bound. Take three independent paths of {prf:ref}`exm-slow-ergodic`, and add 1
+# to the last, so that paths 1 and 2 form one group. Along that example's lengths, their bounded dissimilarity $b$ tends
+# to 1 in probability. Path 1 is always the first candidate, and gets label 1. The set of the first two paths has the trust $1/6$ and
+# the gap $b$. It adds $b^2 / 6$ to the score of path 2 for label 1, and nothing to that for label 2. The only other set adds at most
+# $1/12$ to either. So the two paths are parted once $b^2 > 1/2$, and the chance of exact recovery tends to 0.
+
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: on a grid of bounded dissimilarities, paths 1 and 2 are always parted if $b^2 > 1/2$, and not always otherwise"}
+triples = np.array(list(product(np.linspace(0.01, 0.99, 15), repeat=3)))
+parted = np.array([ss.cluster_online(squareform(row), 2)[1] == 1 for row in triples])
+too_far = triples[:, 0] ** 2 > 1 / 2
+assert parted[too_far].all() and not parted[~too_far].all()
+
+# %% [markdown] tags=["note"]
 # The paper bounds the first sum, in its (49), as if those candidates were near their groups' processes.
 # They need not be. This is easily mended: the factor $\hat\delta_j$ disposes of them, and the paper
 # has just noted that two of them share a group.
@@ -418,7 +430,8 @@ assert ss.cluster_online(wildest / (1 + wildest), 2)[1] == 1
 # 2. **That path is a stray.** One value of size $2 \sqrt s$ among five gives a sample variance of order $s$, where
 #    ordinary paths have one of order 1. So $D$ is of order $s$.
 # 3. **The stray wins.** It needed only a $D$ well above $\sqrt s$. The right label's score, $D^2 / s$, is of order
-#    $s > t$, and the wrong label's is of order 1. So in the end every old path joins the cluster of path 1.
+#    $s > t$. Each stray adds a term $D / s$, of order 1, to the wrong label's score, and the number of strays is of order $\ln t$.
+#    So that score is only of order $\ln t$, and in the end every old path joins the cluster of path 1.
 #
 # We run Algorithm 2 with and without the bound. As a control, we also give it Gaussian paths with the same means and
 # covariances.
@@ -456,7 +469,7 @@ ax.set(xticks=times, ylim=(0, 1.07))
 fig.legend(ncols=3, loc="outside upper center", columnspacing=1, handletextpad=0.4)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the share falls, to under a half; with the bound, or Gaussian paths, it ends near 1"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the share falls, to under a half; with the bound, or Gaussian paths, it ends above 0.9"}
 unbounded, bounded = spikes[..., 0], spikes[..., 1]
 trend = pd.Series(np.polyfit(times, unbounded.T, 1)[0])  # a slope for each run
 assert trend.mean() < -4 * trend.sem()
@@ -562,7 +575,7 @@ ax.set(xlabel="misclassification rate", ylim=(3.5, -0.5))
 fig.legend(ncols=2, loc="outside upper right")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: under 5% wrong when interleaved, over 20% when sorted; both variants do worse"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: under 5% wrong when interleaved, over 20% when sorted; on interleaved groups both variants do worse"}
 best = rates["Algorithm 2", "interleaved"]
 assert best.mean() + 4 * best.sem() < 0.05
 for rule in ["Algorithm 2", "the code's rule"]:
@@ -847,7 +860,7 @@ with warnings.catch_warnings(action="ignore"):  # fGn at 0.9 can pass for a pric
 shares = pd.DataFrame({key: runs.mean(axis=0) for key, runs in found.items()}, SEEN).T
 shares.rename_axis(columns="n")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: measuring the noise wins at 4,000 values and ends near 1, but fails under very long memory"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: measuring the noise wins at 4,000 values and ends above 0.86, but fails under very long memory"}
 assert shares.loc["five AR(1) groups", 4000].diff().iloc[-1] < -4 * 0.05 * np.sqrt(2)
 assert shares.xs("by the noise", level=1)[16_000].iloc[:2].min() > 0.95 - 4 * 0.022
 assert shares.loc["one group of fGn, H = 0.9"].to_numpy().max() < 0.25
@@ -864,7 +877,7 @@ assert shares.loc["one group of fGn, H = 0.9"].to_numpy().max() < 0.25
 # - Algorithm 2 lets every set of early paths vote. The gap silences the sets that lack a group, and the trust
 #   quietens those with newcomers.
 # - Its theorem needs a bounded dissimilarity. Without one, rare spikes refute it. Using
-#   $\hat d / (1 + \hat d)$ repairs it.
+#   $\hat d / (1 + \hat d)$ repairs it. To cover every ergodic process, the weights must also fall faster than usual.
 # - The first few paths carry the vote. Sorted groups can ruin a clustering that interleaved groups get
 #   right.
 # - With the matrix stored, Algorithm 2 needs no more dissimilarities than Algorithm 1. With running sums and geometric
