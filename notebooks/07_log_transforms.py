@@ -348,8 +348,9 @@ assert all(clearly_positive(short[0.7, g] / 2 - long[0.7, g]) for g in TRANSFORM
 # :::{prf:theorem} Consistency of `log-corr`
 # :label: thm-log-corr
 # Let $X$ and $Y$ be stationary Gaussian processes with positive variances, whose autocovariances are
-# $O(k^{-\beta})$ for some $\beta > 0$, as those of fGn and AR(1) are. Under `log-corr`, $d(X, Y)$ is
-# finite, and $\hat d(x, y) \to d(X, Y)$ in probability.
+# $O(k^{-\beta})$ for some $\beta > 0$, as those of fGn and AR(1) are. Take the usual weights
+# $w_j = 1/(j(j+1))$, and $m_n = \lfloor \ln n \rfloor$. Under `log-corr`, $d(X, Y)$ is then finite, and
+# $\hat d(x, y) \to d(X, Y)$ in probability.
 # :::
 #
 # There is one danger. Recall that the term at offset $l$ uses the path from its $l$-th value on. So the
@@ -735,7 +736,7 @@ limit = {mesh: wrong.mean() for mesh, (wrong, _) in best.items()}
 bars(controls)[1].axvline(limit[1], **plots.TRUTH)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: shuffled, under 10% wrong; equal variances, over 40%; and the Bayes limits"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: shuffled, under 10% wrong; at equal variances, over 40%, with a Bayes limit over 15%"}
 assert clearly_positive(0.1 - controls["shuffled, n = 150"]["log-corr"])
 assert clearly_positive(controls["variance 1, n = 150"].min(axis=1) - 0.4)
 level = controls["variance 1, n = 2000"]
@@ -775,8 +776,8 @@ for wrong, doubt in best.values():
 # ## Further reading
 #
 # Bartlett and Kendall (1946) is the classical case for taking the log of a variance. Section 3 of
-# Peng, Rao and Zhao (2018a) carries the idea to covariances, and defines efficiency. Devroye, Györfi and
-# Lugosi (1996) start from the Bayes limit, and ask how close a rule can come. In this book,
+# Peng, Rao and Zhao (2018a) carries the idea to covariances, and their Section 2.3 defines efficiency.
+# Devroye, Györfi and Lugosi (1996) start from the Bayes limit, and ask how close a rule can come. In this book,
 # [the log spectrum](#sec-log-spectrum) is a way to take logs of *all* the covariance structure, with no
 # trouble over signs.
 #
