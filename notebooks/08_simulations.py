@@ -45,13 +45,17 @@ pd.set_option("display.precision", 2)
 ANGLES = np.array(studies.PARAMETERS["rotation"])
 A = np.array(studies.PARAMETERS["ar1"])
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Paths from the first and last group of each study: two binary sequences, two noises of very different sizes, and two sampled cosine waves."}, "figure": {"caption": "A row is a study. Each has five groups of ten paths, which differ in one parameter. Here are the two extremes; the method must also tell apart the three groups in between.", "name": "fig-three-studies"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Paths from the first and last group of each study: two binary sequences, two noises of very different sizes, and two sampled cosine waves."}, "figure": {"caption": "A row is a study. Each has five groups of ten paths, which differ in one parameter. Here are the two extremes; the method must also tell apart the three groups in between. The AR(1) paths are driven by the paper's noise, a cosine of random frequency, so each is a wave whose speed is set by that frequency, and not by $a$.", "name": "fig-three-studies"}}
 rotation = partial(studies.draw, "rotation", 250)
 fgn = partial(studies.draw, "fgn", 150, mesh=1 / 150)
 cosine = partial(studies.draw, "ar1", 150, noise="cosine")
 
 fig, axes = plt.subplots(3, 2, sharex=True, sharey="row", figsize=(7, 4.2))
-designs = {r"rotation, $\alpha": rotation, "fGn, $H": fgn, "AR(1), $a": cosine}
+designs = {
+    r"rotation, $\alpha": rotation,
+    "fGn, $H": fgn,
+    "AR(1), cosine noise, $a": cosine,
+}
 for row, (title, draw) in zip(axes, designs.items(), strict=True):
     paths, values = draw(rng=rng)[0], studies.PARAMETERS[draw.args[0]]
     for ax, k in zip(row, (0, 4), strict=True):
@@ -204,7 +208,7 @@ axes[1].vlines([11, 21, 31, 41], 0, 0.8, color="0.5", linestyle=":", linewidth=1
 axes[0].legend()
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Algorithm 1 reaches 0 and leads offline; online it jumps at arrivals, and trails"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: offline, Algorithm 1 ends under 0.02 and leads; online it jumps at arrivals, and trails"}
 arrivals = np.array([21, 31, 41])
 assert above(0.02, figure_1[ONE, 50])
 assert above(figure_2[ONE][arrivals], figure_2[ONE][arrivals - 1])
@@ -317,7 +321,7 @@ show(ax, "", rivals)
 fig.legend(loc="outside upper center", ncols=2)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: k-means stalls, the distributional distance is within 0.1, and the means cost 0.2"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: k-means ends over 0.15, the two distances average within 0.1, and the means cost 0.2"}
 assert above(rivals["Euclidean k-means"][50], 0.15)
 assert above(0.1, rivals["distributional"][50])
 assert within(0.1, rivals["distributional"], figure_1[ONE][FEW])
@@ -402,9 +406,11 @@ assert above(0.02, by_angle["0.31, 0.33, ..."][38])
 assert above(by_angle["0.31, 1/3, ..."][38], 0.15)
 
 # %% [markdown]
-# The decimals lag at $n = 250$, which is a crest of their waves and a trough of ours. But an irrational
-# angle, though enough for ergodicity, is not needed. With $1/3$, one group splits for ever into two kinds
-# of path, and takes two of the five clusters. Remember that failure: we shall meet a worse case of it.
+# The decimal angles do worse at $n = 250$. The spells of the second angle cancel every $1 / |3\alpha - 1|$
+# values, which is near 250 for our irrational angle, but at 200 and 300 for $0.33$. On longer paths the
+# decimals succeed, so an irrational angle, though enough for ergodicity, is not needed. With $1/3$, one group
+# splits for ever into two kinds of path, and takes two of the five clusters. Remember that failure: we shall
+# meet a worse case of it.
 
 # %% [markdown] tags=["note"]
 # (sec-correlation-distance)=
@@ -478,7 +484,7 @@ pd.concat(
     }
 ).stack(0).map("{:.2f}".format)
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: under 10% from step 35, within 0.05 of each other, and which algorithm leads"}
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: offline, at steps 35 and 42, both are under 10% and within 0.05; which algorithm leads"}
 late = [35, 42]
 assert all(above(0.1, runs[ONE, t]) for runs in offline.values() for t in late)
 assert within(0.05, *(runs[ONE][late] for runs in offline.values()))
@@ -635,7 +641,7 @@ for y in ss.ar1(0.6, 100_000, n_paths=4, noise="cosine", rng=rng):
 #
 # :::{prf:proposition} The limit of one path
 # :label: prop-cosine-ar-limit
-# With the cosine noise, almost surely the sample mean of $Y$ tends to 0, and its sample autocovariance
+# With the cosine noise and $|a| < 1$, almost surely the sample mean of $Y$ tends to 0, and its sample autocovariance
 # at lag $k$ tends to
 #
 # $$
@@ -849,7 +855,7 @@ for column, noise in zip(axes.T, ["cosine", "alternating", "gaussian"], strict=T
 fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the cosine stays over 0.55; otherwise `log-star` stays over 0.3, and the rest fall"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the cosine ends over 0.55; otherwise `log-star` ends over 0.3, and Algorithm 1 gains with the rest"}
 for (noise, name), runs in repair.items():
     if noise == "cosine":
         assert above(runs[ONE, 2000], 0.55) and above(runs[TWO, 2000], 0.55)
@@ -907,6 +913,127 @@ assert above(on_alternating["log-corr"], on_alternating["distributional"])
 # still settle, and they see what covariances cannot, that every second pair of values lies on one of the
 # lines $Y_t = a Y_{t-1} \pm 1$.
 #
+# (sec-lamperti)=
+# ## Self-similar paths whose increments are not stationary
+#
+# Peng, Rao and Zhao (2018a, Section 5) close with a proposal, which they leave untried. If $X$ is
+# self-similar with the index $H$, its *Lamperti transform* $Y(s) = e^{-Hs} X(e^s)$ is stationary
+# (Lamperti, 1962), whatever the increments of $X$ are like. So why not cluster $Y$? We try it on
+#
+# $$
+# X(t) = t^{H - \lambda} \int_0^t u^{\lambda - 1/2} \, dB(u),
+# $$
+#
+# where $B$ is Brownian motion. Three groups of ten paths have $\lambda = 1/4$, $1$ and $4$, and all have
+# $H = 0.7$. A short increment at time $t$ has a variance proportional to $t^{2H - 1}$, so the increments
+# are not stationary. But $Y$ is an Ornstein-Uhlenbeck process, which is AR(1) in continuous time, with the
+# autocovariance $e^{-\lambda |s|} / (2\lambda)$.
+#
+# Even steps in $s = \ln t$ are *geometric* steps in $t$. So we keep the first observation at or after each
+# of the times $1, \sqrt2, 2, 2\sqrt2, \dots$, and divide by $t^H$. If $H$ is unknown, we estimate it for
+# each path as the slope of $\ln |X(t)|$ against $\ln t$.
+
+
+# %%
+def lamperti(x: np.ndarray, times: np.ndarray, hurst: float | None) -> np.ndarray:
+    grid = 2 ** (np.arange(int(2 * np.log2(times[-1]) + 1e-6) + 1) / 2)
+    kept = np.searchsorted(times, grid * (1 - 1e-9))  # allow for rounding
+    x, times = x[:, kept], times[kept]
+    if hurst is None:
+        hurst = np.polyfit(np.log(times), np.log(abs(x)).T, 1)[0][:, None]
+    return x / times**hurst
+
+
+# %% [markdown]
+# We observe each path at $n$ geometric times, or at the even times $1, 2, \dots, n$, and run Algorithm 1
+# under `log-corr` with raw moments. Beside it is the [Bayes limit](#sec-variance-test): the error of a
+# classifier that knows the three models, and uses all $n$ values.
+
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rate against the number of observations. On geometric times it falls to zero with H known, and later with H estimated. On even times the rate with H known and the Bayes limit fall slowly, and the rate with H estimated stays near one half."}, "figure": {"caption": "Clustering through the Lamperti transform. It works on geometric times, and needs more of them if $H$ is estimated. On even times the rate falls very slowly with $H$ known, as does the Bayes limit, and hardly at all with $H$ estimated. Bands are two standard errors.", "name": "fig-lamperti"}}
+INDEX, DECAYS, KINDS = 0.7, np.array([0.25, 1, 4]), np.arange(30) % 3
+GRIDS = {
+    "geometric": (2 ** (np.arange(1024) / 2), [16, 64, 256, 1024]),
+    "even": (np.arange(1.0, 16_385), [16, 128, 1024, 16_384]),
+}
+
+
+def transitions(times: np.ndarray) -> tuple:
+    """Return, for each group and time, Y's AR(1) coefficient and its noise's variance."""
+    a = (np.r_[0, times[:-1]] / times) ** DECAYS[:, None]
+    return a, (1 - a**2) / (2 * DECAYS[:, None])
+
+
+def self_similar(times: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    a, variance = (part[KINDS].T for part in transitions(times))
+    y = rng.standard_normal(a.shape) * np.sqrt(variance)
+    for j in range(1, len(times)):
+        y[j] += a[j] * y[j - 1]
+    return y.T * times**INDEX
+
+
+def lamperti_rates(x: np.ndarray, times: np.ndarray) -> list[float]:
+    """Score Algorithm 1 with H known and estimated, and then the Bayes classifier."""
+    distance = covariance("raw", "log-corr")
+    matrices = [distance(lamperti(x, times, hurst)) for hurst in (INDEX, None)]
+    found = [
+        ss.misclassification_rate(KINDS, ss.cluster_offline(d, 3)) for d in matrices
+    ]
+    y, (a, variance) = (x / times**INDEX)[:, None], transitions(times)
+    residuals = y - a * np.roll(y, 1, axis=2)
+    deviance = np.sum(residuals**2 / variance + np.log(variance), axis=2)
+    return [*found, np.mean(deviance.argmin(axis=1) != KINDS)]
+
+
+def lamperti_trial(rng: np.random.Generator) -> dict:
+    found = {}
+    for sampling, (times, sizes) in GRIDS.items():
+        x = self_similar(times, rng)
+        found[sampling] = [lamperti_rates(x[:, :n], times[:n]) for n in sizes]
+    return found
+
+
+sampled = studies.monte_carlo(lamperti_trial, RUNS, rng=rng)
+fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7, 3.2))
+for ax, (sampling, runs) in zip(axes, sampled.items(), strict=True):
+    sizes = GRIDS[sampling][1]
+    plots.band(sizes, runs[..., 0], ax=ax, marker="o", label="$H$ known")
+    plots.band(sizes, runs[..., 1], ax=ax, marker="s", label="$H$ estimated")
+    plots.band(sizes, runs[..., 2], ax=ax, label="Bayes limit", **plots.TRUTH)
+    ax.set(title=f"{sampling} times", xlabel="observations $n$", xscale="log")
+axes[0].set_ylabel("misclassification rate")
+fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+plt.show()
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the bounds quoted below, and that each doubling of an even sample adds the same information"}
+known, estimated, _ = sampled["geometric"].T  # each has a row for each length
+assert above(0.05, known[-1]) and above(0.15, estimated[-1])
+assert above(estimated[2], known[2])
+known, estimated, bayes = sampled["even"].T
+assert above(known[0], known[-1]) and above(known[-1], 0.15)
+assert above(estimated[-1], 0.35) and above(bayes[-1], 0.05)
+
+# The exact Kullback-Leibler divergence of the second group from the first, value by value.
+(a, b, _), (v, w, _) = transitions(GRIDS["even"][0])
+terms = ((v + (a - b) ** 2 / (2 * DECAYS[0])) / w - 1 - np.log(v / w)) / 2
+gains = np.diff(terms.cumsum()[2 ** np.arange(8, 15) - 1])
+slope = (DECAYS[0] - DECAYS[1]) ** 2 / (4 * DECAYS[0])
+assert np.allclose(gains, slope * np.log(2), rtol=0.01)
+
+# %% [markdown]
+# **On geometric times the proposal works.** With 1,024 observations Algorithm 1 misplaces under 5% of the
+# paths if $H$ is known, and under 15% if it is estimated. But the last of those times is about $10^{154}$
+# times the first, which no recording can offer.
+#
+# **On even times it learns only as $\ln n$ grows.** The transform keeps $2 \log_2 n + 1$ values, which is 29
+# out of 16,384. At that length the rate is still over 15% with $H$ known, and over 35% with $H$ estimated.
+#
+# A method that kept every value could err less, but even the Bayes limit is still over 5%. The information
+# that tells a group $\lambda$ from a group $\mu$, which is the Kullback-Leibler divergence of their
+# laws, grows like $\frac{(\lambda - \mu)^2}{4\lambda} \ln n$. To double it, we must square the length.
+# That is because our groups look alike over short times. Groups that differ in roughness, as fBms do, can be
+# told apart much sooner by their increments.
+#
 # ## What we found
 #
 # - On the rotation the method works as reported, and keeps pace with the distributional distance. It is much
@@ -915,6 +1042,8 @@ assert above(on_alternating["log-corr"], on_alternating["distributional"])
 # - On fGn the reported gain comes from `log-abs`, and not from $\log^*$ as printed.
 # - With the printed cosine noise, the AR(1) study fails at any length. With an ergodic noise it
 #   converges, under `log-corr` or with no transform.
+# - Lamperti's transform extends the method to self-similar paths whose increments are not stationary. It
+#   works on geometric times, but on even times it has only about $\ln n$ values to learn from.
 # - When a curve is flat, compute what one path tends to before you simulate longer ones.
 #
 # ::::{admonition} Against the paper: its statements, one by one
