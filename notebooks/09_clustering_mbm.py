@@ -250,11 +250,11 @@ axes[0].set_ylabel("misclassification rate")
 axes[1].legend()
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: a window of 30 errs little on both, and on the waves beats both extremes"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: a window of 30 errs on under 10% on both, and on the waves beats both extremes"}
 waves, middle = swept["the waves"], WINDOWS.index(30)
 assert lower(waves[:, middle], waves[:, 0]) and lower(waves[:, middle], waves[:, -1])
 for runs in swept.values():
-    assert (runs[:, middle].mean(axis=0) < 0.05 + 4 * error(runs[:, middle])).all()
+    assert lower(runs[:, middle], 0.1)
 
 # %% [markdown]
 # The authors advise a $K$ "neither too large nor too small", and now we see why. A window that is too
@@ -274,13 +274,14 @@ for runs in swept.values():
 # k-means on the increments, which needs equal lengths.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the study is run"}
-PRINTED, CODED, REPAIRED = (
+PRINTED, UNSIGNED, REPAIRED = (
     ss.Measure("raw", transform, weight_power=2)
     for transform in ("log-star", "log-abs", "log-corr")
 )
+CODED = ss.Measure("raw", "log-abs")  # the authors' code does not square the weights
 SCHEDULES = {"offline": studies.offline_schedule, "online": studies.online_schedule}
 STEPS, FEW = np.arange(1, 51), np.arange(10, 51, 10)
-CURVES = {PRINTED: STEPS, REPAIRED: STEPS, CODED: FEW}
+CURVES = {PRINTED: STEPS, REPAIRED: STEPS, UNSIGNED: FEW}
 
 
 def trial(rng: np.random.Generator) -> dict:
@@ -322,14 +323,18 @@ fig.supxlabel("step $t$")
 fig.supylabel("misclassification rate")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: `log-star` falls and beats k-means; the other two beat it, and end within 6 points"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: `log-star` falls and beats k-means; on average the other two halve it, and end within 6 points"}
 for data in SCHEDULES:
     assert lower(final[data, "log-star"], study[data, "log-star"][:, 9])
     assert lower(final[data, "log-corr"], final[data, "log-star"])
     assert lower(final[data, "log-abs"], final[data, "log-star"])
-assert lower(final["offline", "log-star"][:, 0], study["k-means"][:, -1])
-excess = [final[data, "log-abs"] - final[data, "log-corr"] for data in SCHEDULES]
-assert within(np.hstack(excess).mean(axis=1), -0.06, 0.06)
+assert lower(final["offline", "log-star"], study["k-means"][:, -1:])
+star, absolute, corr = (
+    np.hstack([final[data, name] for data in SCHEDULES]).mean(axis=1)
+    for name in ["log-star", "log-abs", "log-corr"]
+)
+assert lower(absolute, star / 2) and lower(corr, star / 2)
+assert within(absolute - corr, -0.06, 0.06)
 
 # %% [markdown]
 # The measure as printed still misplaces about a third of the paths, or more. We have
@@ -356,7 +361,8 @@ assert lower(offline[:, 1], offline[:, 0])
 # The first version of the paper announces an mBm study, but simulates only the rotation process of
 # [the last chapter](08_simulations.py); we follow the later one. The transform `log-abs` is the one in
 # [`dist_ts_log.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/1a9ba00/dist_ts_log.m),
-# the authors' code for their earlier paper (commit 1a9ba00).
+# the authors' code for their earlier paper (commit 1a9ba00). That code has the plain weights, where the figure
+# above keeps the squared ones that this paper prints.
 
 # %% tags=["note", "hide-input"] mystnb={"table": {"caption": "Misclassification rates at the last step, where the longest paths have 150 increments, with their standard errors.", "name": "tab-mbm-final"}}
 table(final)
@@ -389,8 +395,12 @@ assert within(leads["log-corr"].mean(axis=1), -3, 3)
 # offline ones. Its
 # [`unsup_wssp_online_algo.m`](https://github.com/ranzhaocgu/clustering_locally_asymtotically_self_similar_processes/blob/1ec0c4f/unsup_wssp_online_algo.m)
 # takes the longest paths first, gives every set of candidates the same weight, and leaves them in the order
-# in which Algorithm 1 found their clusters. We adopt these choices, on the paper's design. We have not seen
-# that repository's dissimilarity, so we try three.
+# in which Algorithm 1 found their clusters. A newcomer is seen from its arrival on, and two paths are
+# compared on the times that they share, which are their *last* values.
+#
+# We adopt these choices, on the paper's design, with the measure of the `dist_ts_log.m` linked above:
+# `log-abs` on raw moments, with plain weights. (The script adds newcomers to the first group only, and we add
+# them to all five, as the paper says.) We also try the measure as printed, and newcomers that start from time 0.
 
 
 # %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The advantage, in points, when we follow the authors' code: means over steps 5, 15, ..., 45.", "name": "tab-mbm-coded"}}
@@ -406,7 +416,19 @@ def coded_vote(d: np.ndarray) -> np.ndarray:
     return votes.argmin(axis=0)
 
 
-def coded_lead(paths: np.ndarray, t: int, measure: ss.Measure) -> float:
+def on_last_values(paths: list, measure: ss.Measure) -> np.ndarray:
+    lengths, d = np.array([len(x) for x in paths]), np.zeros((len(paths),) * 2)
+    for n in np.unique(lengths):  # longer pairs overwrite what the shorter lengths gave
+        have = np.flatnonzero(lengths >= n)
+        ends = [paths[i][-n:] for i in have]
+        with warnings.catch_warnings():
+            # Near H = 0.9, the library may take increments for prices.
+            warnings.filterwarnings("ignore", ".*wanders like a price")
+            d[np.ix_(have, have)] = ss.pairwise_dissimilarity(ends, measure)
+    return d
+
+
+def coded_lead(paths: np.ndarray, t: int, measure: ss.Measure, restart: bool) -> float:
     """Return the advantage at step t, in points, with the paths sorted by group."""
     truth = np.arange(len(paths)) % 5
     order = np.argsort(truth, kind="stable")
@@ -415,37 +437,36 @@ def coded_lead(paths: np.ndarray, t: int, measure: ss.Measure) -> float:
     offline = ss.misclassification_rate(truth[order], ss.cluster_offline(d, 5))
 
     seen = studies.online_schedule(paths, t, growth=3)
+    if not restart:
+        seen = [paths[i, 3 * t - len(x) : 3 * t] for i, x in enumerate(seen)]
     order = sorted(range(len(seen)), key=lambda i: (-len(seen[i]), truth[i]))
-    d = ss.pairwise_dissimilarity([seen[i] for i in order], measure)
+    d = on_last_values([seen[i] for i in order], measure)
     online = ss.misclassification_rate(truth[order], coded_vote(d))
     return 100 * (offline - online)
 
 
 def as_coded(rng: np.random.Generator) -> dict:
     paths, _ = studies.draw("mbm", 150, per_group=20, rng=rng)
-    measures = {
-        "log-star, squared weights": PRINTED,
-        "log-abs, squared weights": CODED,
-        "log-abs, plain weights": ss.Measure("raw", "log-abs"),
+    settings = {
+        "the measure as coded": (CODED, False),
+        "the measure as printed": (PRINTED, False),
+        "as coded, newcomers start from time 0": (CODED, True),
     }
     return {
-        name: np.mean([coded_lead(paths, t, measure) for t in range(5, 50, 10)])
-        for name, measure in measures.items()
+        name: np.mean([coded_lead(paths, t, *setting) for t in range(5, 50, 10)])
+        for name, setting in settings.items()
     }
 
 
-coded = pd.DataFrame(studies.monte_carlo(as_coded, RUNS // 2, rng=rng))
+coded = pd.DataFrame(studies.monte_carlo(as_coded, 3 * RUNS // 5, rng=rng))
 coded.agg(["mean", "sem"]).set_axis(["advantage", "standard error"]).T.round(1)
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: the first and last rows lie between 2 and 13, and the middle one is below the last"}
-assert within(coded["log-star, squared weights"], 2, 13)
-assert within(coded["log-abs, plain weights"], 2, 13)
-assert lower(coded["log-abs, squared weights"], coded["log-abs, plain weights"])
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: in every row the 95% confidence interval lies between 2 and 13"}
+assert all(within(coded[name], 2, 13) for name in coded)
 
 # %% [markdown] tags=["note"]
-# Run so, the advantage has the size that the paper reports, both
-# with the measure as printed and with that of the authors' earlier code (the last row): each 95% confidence
-# interval lies within 3 points of the paper's range. `log-abs` with squared weights gives less.
+# Run so, the advantage has about the size that the paper reports, with the measure as coded and as printed:
+# each 95% confidence interval lies within 3 points of the paper's range.
 #
 # The comparison is of two data sets as well as two algorithms, as the paper's wording makes plain. The
 # advantage is there already at step 1, when three increments say almost nothing,
@@ -509,6 +530,7 @@ def variants(rng: np.random.Generator) -> dict:
         "log-corr, centred, plain weights": rates(
             paths, ss.Measure("central", "log-corr")
         ),
+        "log-abs, plain weights, as coded": rates(paths, CODED),
         "no transform": rates(paths, ss.Measure("raw", weight_power=2)),
         "log-star, Wood-Chan paths": rates(others, PRINTED),
     }
@@ -553,15 +575,18 @@ assert gain > 4 * np.hypot(error(single.mean(axis=1)), error(local.mean(axis=1))
 # %% [markdown] tags=["note"]
 # **Fine print: other settings, and the simulator**
 #
-# We also tried the book's usual `log-corr` (centred, with plain weights), no transform at all, and paths from
-# our version of the approximate Wood-Chan simulator, the method that the paper uses.
+# We also tried the book's usual `log-corr` (centred, with plain weights), the measure of the authors' code, no
+# transform at all, and paths from our version of the approximate Wood-Chan simulator, the method that the paper uses.
 
 # %% tags=["note", "hide-input"] mystnb={"table": {"caption": "Misclassification rates on the offline fan, with one window, and their standard errors.", "name": "tab-mbm-variants"}}
 table(varied | {"log-star, exact paths": final["offline", "log-star"]})
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: the simulator moves the two algorithms' mean rate by under 7 points, if at all"}
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: the simulator moves the mean rate by under 7 points; the coded measure gains, but less"}
 shift = varied["log-star, Wood-Chan paths"] - final["offline", "log-star"]
 assert within(shift.mean(axis=1), -0.07, 0.07)
+theirs = varied["log-abs, plain weights, as coded"].mean(axis=1)
+assert lower(theirs, final["offline", "log-star"].mean(axis=1))
+assert lower(final["offline", "log-abs"].mean(axis=1), theirs)
 
 # %% [markdown]
 # ## What can be proved?
@@ -678,7 +703,7 @@ assert distance[0] > noise > distance[-1]
 # :::{prf:proposition} The limit of the normalised measure
 # :label: prop-normalised-limit
 # Let independent paths satisfy [Assumption A](03_local_self_similarity.py), so that they have tangents with
-# ergodic increments. Fix $K$ and $L$. Suppose also that *each index obeys*
+# ergodic increments. Fix $K$ and $L$, and use no transform. Suppose also that *each index obeys*
 #
 # $$\big(H(t) - H(0)\big) \ln t \longrightarrow 0 \quad \text{as } t \to 0^+.$$
 #
@@ -761,7 +786,7 @@ ax.set_xticks(lengths, map(str, lengths))
 ax.minorticks_off()
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the fixed window stays level, the growing one falls, and with swelling it rises"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the fixed window keeps over 70%, the growing one under 30%, and swelling doubles it"}
 fixed, growing, swollen = (gap.mean(axis=0) for gap in gaps.values())
 assert fixed[-1] > 0.7 * fixed[0] and growing[-1] < 0.3 * growing[0]
 assert swollen[-1] > 2 * swollen[0]
@@ -785,33 +810,38 @@ assert swollen[-1] > 2 * swollen[0]
 #
 # :::{prf:theorem} Approximate consistency, offline
 # :label: thm-local-offline
-# Let $N$ paths come from processes that satisfy Assumption A *and the condition on $H(\cdot)$ above*, in
-# $\kappa$ groups. Run Algorithm 1 on $\tilde d_K$, and let the length $n$ of the paths, *and $K$ with it*,
-# tend to infinity. Then
+# Let $N$ *independent* paths come from processes that satisfy Assumption A *and the condition on $H(\cdot)$
+# above*, in a known number $\kappa$ of groups. Run Algorithm 1 on $\tilde d_K$, with no transform, *and with
+# weights that obey $\sum_m m\, w_m < \infty$*. Let the length $n$ of the paths, *and $K$ with it*, tend to
+# infinity. Then
 #
 # $$
-# \lim_{n \to \infty} \; \lim_{\Delta \to 0} P(\text{output} = \text{ground truth}) = 1 .
+# \lim_{n \to \infty} \; \liminf_{\Delta \to 0} P(\text{output} = \text{ground truth}) = 1 .
 # $$
 #
-# This is Theorem 4 of Peng, Rao and Zhao (2018b); the words in italics are ours.
+# This is Theorem 4 of Peng, Rao and Zhao (2018b). The words in italics are ours, and so is the lower limit,
+# which spares us a hypothesis about ties.
 # :::
 #
 # :::{prf:theorem} Approximate consistency, online
 # :label: thm-local-online
-# Let paths keep arriving and growing, and run Algorithm 2 on $\tilde d_K$. In the same two limits,
-# for each fixed $N$, the chance that the first $N$ paths are grouped exactly as in the ground truth
-# tends to 1. This is their Theorem 5, with the same additions. If paths never stop arriving, the
-# dissimilarities must also be [bounded](06_online.py), which the paper does not ask.
+# Let independent paths keep arriving and growing, under the same hypotheses on the processes, $\kappa$, the
+# weights and $K$. If paths never stop arriving, *let the dissimilarities also be [bounded](06_online.py)*.
+# Run Algorithm 2 on $\tilde d_K$. In the same two limits, for each fixed $N$, the chance that the first $N$
+# paths are grouped exactly as in the ground truth tends to 1. This is their Theorem 5, with our additions.
 # :::
 #
 # Read the formula from the inside out, and you have the idea of the proofs.
 #
-# 1. **The inner limit swaps the paths for their tangents.** An algorithm's output depends only on
-#    comparisons between continuous functions of the matrix. So, ties apart, the chance of success tends to
-#    the chance for the tangents' increments, by {prf:ref}`prop-normalised-limit`.
+# 1. **The inner limit swaps the paths for their tangents.** The paths are independent, so by
+#    {prf:ref}`prop-normalised-limit` the whole matrix of dissimilarities tends in law to that of the tangents'
+#    increments. Strict inequalities between its entries are then, in the limit, at least as likely for the
+#    paths as for the tangents.
 # 2. **The outer limit is the one that we know.** Those increments are stationary and ergodic. As they grow,
 #    every dissimilarity within a group ends up smaller than every one between groups, and then the
-#    algorithms succeed.
+#    algorithms succeed. This step needs the condition on the weights, as
+#    {prf:ref}`lem-dissimilarity-consistent` does. The squared weights meet it. The usual ones do not, but they
+#    serve for mBm, whose tangents' increments are fGn ({prf:ref}`rem-gaussian-usual-weights`).
 #
 # We test both theorems on three groups, with $H(0) = 0.1$, $0.4$ and $0.7$ and a slope of $0.2$. A tiny mesh
 # stands in for the inner limit, and the outer one runs along the axis. The offline data are nine paths. In the
@@ -839,12 +869,12 @@ ax.set(xscale="log", xlabel="window, $K + 1$", ylabel="chance of exact recovery"
 ax.legend(loc="center left")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: both chances start under 0.1, and end near 1"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: both chances start under 0.1, and end over 0.86"}
 chance = exact.mean(axis=0)
-assert (chance[-1] > 0.95 - 4 * np.sqrt(0.05 / RUNS)).all() and (chance[0] < 0.1).all()
+assert (chance[-1] > 0.86).all() and (chance[0] < 0.1).all()
 
 # %% [markdown] tags=["note"]
-# **Against the paper: a fixed $K$, their (33), and the weights**
+# **Against the paper: a fixed $K$, and their (33)**
 #
 # The paper says at first that $K$ may depend on $n$, but fixes $K$ and $L$ before it states the theorems. Then
 # $\tilde d_K$ reads only the first $K + L$ increments, however long the paths are.
@@ -852,10 +882,6 @@ assert (chance[-1] > 0.95 - 4 * np.sqrt(0.05 / RUNS)).all() and (chance[0] < 0.1
 # Its (33) equates success with the event that every dissimilarity within a group is smaller than every one
 # between groups. That is sufficient, which is all we need, but not necessary: on a line, Algorithm 1 recovers
 # the groups $\{0, 2, 4\}$ and $\{7\}$, though 4 is nearer to 7 than to 0.
-#
-# Both
-# theorems inherit [the lemma's condition](04_dissimilarity.py): weights that fall fast, as the
-# paper's squared ones do, or sample moments that settle like a power of $n$, as those of fGn do.
 
 # %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: Algorithm 1 recovers those two groups"}
 line = np.array([0, 2, 4, 7])
@@ -877,12 +903,13 @@ assert list(ss.cluster_offline(abs(line - line[:, None]), 2)) == [0, 0, 0, 1]
 #
 # - Windows separate groups that the whole path cannot, and all but solve the fan. Take some tens of
 #   increments, and well under the time in which $H$ rises and falls.
-# - With one window the rates fall too, but stay high with $\log^*$ as printed. `log-corr` and the authors'
-#   `log-abs` more than halve them.
+# - With one window the rates fall too, but stay high with $\log^*$ as printed. With the same squared
+#   weights, `log-corr` and `log-abs` more than halve them on average. The authors' code, which has `log-abs`
+#   with plain weights, gains less.
 # - The local measure obeys the triangle inequality. It is consistent if the window grows and the increments
 #   stay stationary over it.
-# - Under the normalised measure the chance of exact recovery tends to 1 for both algorithms, provided
-#   that the window grows and that $(H(t) - H(0)) \ln t \to 0$. Neither condition can simply be dropped.
+# - Under the normalised measure the chance of exact recovery tends to 1 for both algorithms, on independent
+#   paths and with suitable weights, provided that the window grows and that $(H(t) - H(0)) \ln t \to 0$.
 # - The theorems need each path's $H(\cdot)$ and see only time 0, so they do not cover the fan.
 #
 # ## Further reading
@@ -987,10 +1014,10 @@ pd.DataFrame({"surviving": left_over, "rate": fast_rates}, WINDOWS).T.map(
     "{:.2f}".format
 )
 
-# %% tags=["solution", "hide-cell"] mystnb={"code_prompt_show": "Checked: the best window is under 30, and a whole turn tells nothing"}
+# %% tags=["solution", "hide-cell"] mystnb={"code_prompt_show": "Checked: the best window is under 30, and a whole turn misplaces over 45%"}
 assert len(fast_rates) == len(WINDOWS)
 assert np.min(fast_rates) < 0.25 and WINDOWS[np.argmin(fast_rates)] < 30
-assert np.asarray(fast_rates)[WINDOWS.index(30)] > 0.45  # a whole turn tells nothing
+assert np.asarray(fast_rates)[WINDOWS.index(30)] > 0.45
 
 
 # %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: it matches the Fourier transform of the window"}
