@@ -66,7 +66,7 @@ class SpectrumClustering(Clusterer):
         Of "there are no groups, only a continuum". It does not depend on `n_clusters`, and does
         not say that every cluster is real. It is approximate, and has little power: real
         groups often do not reach 0.05, so a large value is no evidence that there are none.
-    tree_ : ndarray of shape (n_clusters_ - 1, 4)
+    tree_ : ndarray of shape (clusters - 1, 4)
         Average linkage of the clusters' centres, in SciPy's form, for `selfsim.plots.dendrogram`.
     spectra_ : BandSpectra
         Of the fitted paths, for `selfsim.plots.cluster_spectra`.
