@@ -149,3 +149,22 @@ def test_the_likelihood_survives_data_that_do_not_scale(seed, m, n):
             row[:] = row.cumsum()
     count = ss.count_exponents(pd.DataFrame(y.T), method="likelihood")
     assert np.isfinite([*count.hurst, *count.unmixing.ravel(), *count.p_values]).all()
+
+
+@pytest.mark.parametrize("method", ["half-normal", "folded-normal", "all-pairs", "dip"])
+def test_a_bootstrap_count_warns_below_four_coefficients_a_channel(method, rng):
+    y = ss.fbm(0.5, 2**7 * (28 + 4), n_paths=7, rng=rng)  # octave 7 has 28 coefficients
+    options = {"method": method, "octaves": (4, 7), "n_resamples": 20, "rng": rng}
+    ss.count_exponents(y, **options)
+    with pytest.warns(ss.ResultWarning, match="only 27 coefficients for 7 channels"):
+        ss.count_exponents(y[:, : -(2**7)], **options)
+
+
+def test_the_half_normal_count_warns_of_several_cuts_among_many_channels(rng):
+    y = ss.mixed_fbm([0.2] * 3 + [0.5] * 3 + [0.8] * 2, 2**14, rng=rng)
+    options = {"octaves": (4, 7), "n_resamples": 50, "rng": rng}
+    with pytest.warns(ss.ResultWarning, match="may be too high: among 8 channels"):
+        ss.count_exponents(y, **options)
+    assert ss.count_exponents(y[1:], **options).n_clusters > 2  # seven channels pass in silence
+    ss.count_exponents(y, method="all-pairs", **options)
+    ss.count_exponents(ss.fbm(0.5, 2**14, n_paths=8, rng=rng), alpha=1e-6, **options)

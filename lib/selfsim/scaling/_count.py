@@ -19,6 +19,8 @@ from ._transform import Channels, channels
 _SCALES = {"half-normal": _tests.half_normal_scales, "folded-normal": _tests.folded_normal_scales}
 METHODS = (*_SCALES, "all-pairs", "dip", "likelihood", "robust")
 _MOST_CHANNELS = 32  # for the likelihood, whose steps cost M⁶
+_FEWEST_COEFFICIENTS = 4  # for each channel at the coarsest octave; below it, true gaps are missed
+_MANY_CHANNELS = 8  # from here on, the half-normal count is mostly too high if exponents differ
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +126,8 @@ def count_exponents(
     Returns
     -------
     ExponentCount
+        The bootstrap counts warn if the coarsest octave has fewer than four coefficients for each
+        channel. ``"half-normal"`` warns of a count above 2 among eight channels or more.
 
     Notes
     -----
@@ -173,6 +177,7 @@ def _by_bootstrap(boot: ExponentBootstrap, method: str, alpha: float) -> dict[st
         scales = _SCALES[method](boot.resamples)
         p_values = 2 * ndtr(-np.diff(boot.hurst) / scales)
         labels = np.cumsum([0, *(_tests.adjusted(p_values) <= alpha)])
+    _warn_if_crowded(boot, method, labels.max() + 1)
     return {
         "hurst": boot.hurst,
         "labels": labels,
@@ -183,6 +188,22 @@ def _by_bootstrap(boot: ExponentBootstrap, method: str, alpha: float) -> dict[st
         "p_values": p_values,
         "bootstrap": boot,
     }
+
+
+def _warn_if_crowded(boot: ExponentBootstrap, method: str, n_clusters: int) -> None:
+    n_channels, n_coefficients = len(boot.hurst), boot.estimate.counts[-1]
+    if n_coefficients < _FEWEST_COEFFICIENTS * n_channels:
+        _checks.warn_of_result(
+            f"Octave {boot.estimate.octaves[1]} has only {n_coefficients} coefficients for "
+            f"{n_channels} channels, so the count may miss a true gap. Use finer octaves, longer "
+            "series or fewer channels."
+        )
+    if method == "half-normal" and n_channels >= _MANY_CHANNELS and n_clusters > 2:
+        _checks.warn_of_result(
+            f"The count of {n_clusters} may be too high: among {n_channels} channels the "
+            "half-normal test often cuts between equal exponents, once any differ. Try "
+            "method='all-pairs' or 'likelihood'."
+        )
 
 
 def _by_likelihood(data: Channels, method: str, given: Any, alpha: float) -> dict[str, Any]:
