@@ -136,7 +136,8 @@ def summarise(y: np.ndarray) -> tuple:
 # :label: prop-count-deviance
 # Let $N = \sum_j n_j$ count the coefficient vectors, and let $\bar\jmath = \sum_j n_j \, j / N$ be
 # the mean octave. If the $D_{j,k}$ are independent and normal, with mean 0 and covariance
-# $W A^j B A^j W^\top$, then the least deviance over $B$ is, up to a constant,
+# $W A^j B A^j W^\top$, and if they span all $M$ dimensions, then the least deviance over positive
+# definite $B$ is, up to a constant,
 #
 # $$ \mathcal{D}(H, V) = N \left( \ln \det P - 2 \ln |\det V| \right), $$
 #
@@ -588,7 +589,7 @@ pd.DataFrame(
     ["unmixed", "Gaussian mixing"],
 )
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: false alarms are under 0.12 unmixed and over 0.05 mixed; the power is over a half"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: false alarms are under 0.12 unmixed and over 0.05 mixed; unmixed, the power is over a half"}
 assert bounds(level[:, 0])[1] < 0.12
 assert bounds(level[:, 1])[0] > 0.05 and power[:, 0].mean() > 0.5
 
@@ -764,8 +765,9 @@ assert (crowds["two"]["count"] >= 2).all() and (crowds["three"]["count"] >= 3).a
 assert widest["two"].mean() > 2 * widest["two, Gaussian mixing"].mean()
 
 # %% [markdown]
-# The count usually finds unmixed modes, though each part that it tests again is one more chance of a
-# false cut. Under the mixing it is mostly lost. With so few runs this is an illustration, and no measurement.
+# In these four runs the count misses no unmixed mode, though each part that it tests again is one more
+# chance of a false cut. The mixing closes the gap that it needs. So few runs illustrate the method, and do
+# not measure how often it is right.
 # Our likelihood is no help here: a step of its fit costs $M^6$ operations, and the library stops at 32
 # channels.
 #
@@ -895,7 +897,7 @@ for j in range(5, 12):  # the contest's short cut changes no coefficient
     np.testing.assert_allclose(shifted[j - 4], whole[j], atol=1e-6)
 
 default = score["Gaussian", "likelihood", 3]
-assert default.mean() > 0.9 - 4 * stats.sem(default)
+assert default.mean() > 0.9
 for entry in ENTRIES:
     if entry[0] == "Gaussian" and (entry[1] != "likelihood" or entry[2] == 8):
         lead = default - score[entry]
@@ -959,12 +961,78 @@ for i, (mixing, method, j) in enumerate(ENTRIES):
         rows[f"{method} {j}-11"] = [*(f"{v:.3f}±{e:.3f}" for v, e in cells), warned]
 pd.DataFrame(rows, [*(f"RMSE {s}" for s in SCENARIOS), "warned"]).T
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: on few octaves it warns; on the default ones its RMSE fits a bound of 0.035"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: on few octaves it warns; on the default ones its RMSE over the four scenarios is under 0.035"}
 assert "weakly identified" in count(y, octaves=(8, 11))[1]
 i = ENTRIES.index(("Gaussian", "likelihood", 3))
-assert (rmse[:, i] < 0.035 + 4 * error[:, i]).all()
+assert np.sqrt(squares[..., i].mean()) < 0.035
 
 # %% [markdown]
+# (sec-growing-channels)=
+# ## When the channels grow with the length
+#
+# Lucas et al. (2022, Section 5) also ask what happens when the number of channels grows in proportion to
+# the length. On fixed octaves, that fixes the *ratio* $M / n_{j_2}$ of channels to coefficients at the
+# coarsest octave. The ratio sets how much [the eigenvalues repel](#sec-repulsion), and in their own study
+# it is about 0.2.
+#
+# We vary both $M$ and the ratio, on octaves 3 to 6. Half of the sources have $H = 0.4$, and half $H = 0.8$.
+# They are independent and unmixed, which is the bootstrap's easy case, and it gets 50 resamples. A count
+# can be right, or find the true gap and add false cuts, or miss the true gap.
+
+
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Of sixteen runs, how many were right / added false cuts / missed the true gap. Down a column, the length grows with the channels. The library refuses the bootstrap above a ratio of 1/2, and the likelihood is too slow for this study at 24 channels.", "name": "tab-growing-channels"}}
+def crowded(method: str, m: int, ratio: float, rng: np.random.Generator) -> dict:
+    n = 2**6 * (round(m / ratio) + 4)  # the border takes four coefficients
+    z = np.vstack([ss.fbm(h, n, n_paths=m // 2, rng=rng) for h in (0.4, 0.8)])
+    found, said = count(z, method, octaves=(3, 6), n_resamples=50, rng=rng)
+    missed = not found.decisions[m // 2 - 1]
+    extra = not missed and found.n_clusters > 2
+    right = not (missed or extra)
+    return {"right": right, "extra": extra, "missed": missed, "warned": bool(said)}
+
+
+RATIOS = {"1/8": 1 / 8, "1/4": 1 / 4, "1/2": 1 / 2, "6/7": 6 / 7}
+SIZES = {"half-normal": (6, 12, 24), "likelihood": (6, 12)}
+grown = pd.concat(
+    {
+        (method, m, name): pd.DataFrame(
+            studies.monte_carlo(partial(crowded, method, m, ratio), RUNS, rng=rng)
+        )
+        for method, sizes in SIZES.items()
+        for m in sizes
+        for name, ratio in RATIOS.items()
+        if method == "likelihood" or ratio <= 1 / 2
+    },
+    names=["count", "channels", "ratio", "run"],
+).astype(bool)
+tally = grown.drop(columns="warned").groupby(["count", "channels", "ratio"]).sum()
+tally.astype(str).agg(" / ".join, axis=1).unstack(fill_value="")[list(RATIOS)]
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: false cuts grow with the channels, misses with the ratio, and beyond six channels or a ratio of 1/4 most errors are warned of"}
+ample = grown.query("ratio in ['1/8', '1/4']")
+extra = ample.loc["half-normal", "extra"].groupby("channels").mean()
+assert extra[24] > max(0.8, extra[6])
+assert ample.loc["likelihood", "right"].mean() > 0.8
+missed = grown["missed"].groupby(["count", "ratio"]).mean()
+assert missed["half-normal", "1/2"] > missed["half-normal", "1/8"]
+assert missed["likelihood", "6/7"] > 0.4 > missed["likelihood", "1/8"]
+broken = grown.query("not right and (channels > 6 or ratio in ['1/2', '6/7'])")
+assert broken["warned"].mean() > 0.9
+
+# %% [markdown]
+# The counts break in two ways.
+#
+# - **With many channels, the half-normal count adds false cuts**, even at a small ratio. Its scale is
+#   [too small once exponents differ](#sec-false-discoveries), and more channels give it more tied gaps to
+#   cut. At 24 channels it is hardly ever right, so a length that keeps pace does not save it. Ours is
+#   nearly always right up to a ratio of 1/4, at both sizes.
+# - **At a large ratio, both counts miss the true gap.** This is worst with few channels, whose series are
+#   the shortest, so the ratio alone does not decide it.
+#
+# The library warns of a half-normal count above 2 among eight channels or more, and of any bootstrap count
+# at a ratio above 1/4. It does not warn of the false cuts among six channels. The likelihood warns that its
+# exponents are weakly identified, but on so few octaves it says that of most right answers too.
+#
 # ## What we found
 #
 # - Fitting the mixing along with the exponents, by a wavelet Whittle likelihood, gives a count that does
@@ -976,8 +1044,11 @@ assert (rmse[:, i] < 0.035 + 4 * error[:, i]).all()
 # - It needs clean scaling at fine octaves. On octaves 8 to 11 it too scores poorly. White noise makes it
 #   invent exponents, though its test of fit mostly warns of that. `method="robust"` allows for noise.
 # - Our versions of the folded-normal and all-pairs tests make fewer false cuts than the half-normal one,
-#   and the dip counts modes among 64 components. All three, like the chi-squared test, do much worse
-#   under a Gaussian mixing.
+#   and in a few runs the dip finds the modes among 64 components. All three, like the chi-squared test,
+#   do worse under a Gaussian mixing.
+# - As the channels grow with the length, the half-normal count makes more and more false cuts. Ours holds
+#   up to the twelve channels that we tried. Both can miss a true gap when the coarsest octave has only one
+#   or two coefficients for each channel.
 #
 # ## Further reading
 #
