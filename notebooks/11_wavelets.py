@@ -690,7 +690,8 @@ assert (narrowed[:, 0] < np.linalg.eigvalsh(unmixed)[:, 0] / 10).all()
 #
 # :::{prf:theorem} Eigenvalues scale
 # :label: thm-eigenvalue-scaling
-# Let $B$ be invertible. There are constants $0 < c_- \le c_+$ such that, for every $m$ and $j \ge 0$,
+# Let $\mathbb{E} S_j$ be as in {eq}`eq-mixed-spectrum`, with $H_1 \le \dots \le H_M$, and with $B$ and $W$
+# invertible. There are constants $0 < c_- \le c_+$ such that, for every $m$ and $j \ge 0$,
 #
 # $$c_- \le \frac{\lambda_m(\mathbb{E} S_j)}{2^{j (2 H_m + 1)}} \le c_+ .$$
 #
@@ -841,6 +842,7 @@ plt.show()
 #
 # :::{prf:proposition} Windows remove the bias when all exponents are equal
 # :label: prop-windows-unbiased
+# Let $B$ be invertible and $n_{j_2} \ge M$, so that no eigenvalue is zero.
 # If $H_1 = \dots = H_M = H$, then in continuous time $\mathbb{E} \hat H_m = H$ for every $m$,
 # whatever the mixing, as long as we do not sort the estimates.
 # :::
@@ -869,8 +871,9 @@ plt.show()
 for ours, correct in zip(exponent(both_ways(y), js), [False, True], strict=True):
     fit = ss.estimate_exponents(y, octaves=(6, 9), bias_correction=correct)
     assert np.allclose(np.sort(ours), fit.hurst)
-assert agrees(corrected, 0.8, margin=0.03) and not agrees(plain, 0.8, margin=0.03)
-assert np.ptp(np.sort(corrected).mean(axis=0)) > 0.05
+assert agrees(corrected, 0.8, margin=0.03)
+for spread in (plain, np.sort(corrected)):
+    assert abs(spread.mean(axis=0) - 0.8).max() > 0.03
 
 # %% [markdown]
 # Each estimate is still noisy, and sorting six noisy numbers spreads them. Telling that spread from a

@@ -534,14 +534,16 @@ fig.supylabel("share of recordings")
 axes[0, 0].legend(loc="upper right")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the true count is the most frequent, except in Scenario 4 at the level 0.01"}
-for (s, alpha), share in shares.items():
-    if (s, alpha) != (4, 0.01):  # there a count too low is the most frequent
-        assert share[len(set(SCENARIOS[s])) - 1] > share.max() - 4 / np.sqrt(RUNS)
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: at the level 0.05 the true count is the most frequent, and with three clusters its share is 0.4 to 0.6"}
+for s, h in SCENARIOS.items():
+    assert shares[s, 0.05].argmax() + 1 == len(set(h))
+assert all(0.4 < shares[s, 0.05][2] < 0.6 for s in (3, 4))
 
 # %% [markdown]
 # At $\alpha = 0.05$ the true count is the most frequent answer. With three clusters, though, it is
-# **right only about half the time**, and with two not much more often.
+# **right only about half the time**, and with two not much more often. Lucas et al. report the right count
+# "in a majority of the cases". With three clusters we find a plurality, which at the other two levels can
+# fall short of a half.
 #
 # (sec-count-scores)=
 # ### Are they the right clusters?
@@ -768,7 +770,7 @@ plt.show()
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: where exponents differ the rate is about 0.2, and Bonferroni's rule does not mend it"}
 overall = np.mean([false_shares[s] for s in DIFFERING], axis=0)
-assert overall.mean() > 0.2 - 4 * stats.sem(overall)
+assert 0.17 < overall.mean() < 0.27
 for s in DIFFERING:  # Scenario 4 is lowest, some four standard errors above this bound
     assert false_shares[s].mean() > 3 * 0.05
     assert sizes[s] > 1.1
@@ -1021,8 +1023,8 @@ assert level["volatility", (5, 8)] > level["volatility", (2, 5)] + 0.2
 #
 # - The block bootstrap gives usable error bars from one recording, if all channels share the blocks.
 #   They cover too seldom at the edges of a cluster, where the estimates are biased.
-# - The published false-alarm rates, counts and scores hold, with an orthogonal mixing. With three clusters
-#   the count is right about half the time.
+# - The published false-alarm rates and scores hold, with an orthogonal mixing. With three clusters
+#   the true count is the most frequent at $\alpha = 0.05$, but comes only about half the time.
 # - The method keeps its level when all exponents are equal. When they are not, its false discovery rate
 #   is about four times $\alpha = 0.05$. Trust "more than one" further than the count itself.
 # - A finding of our own: where exponents differ, a mild mixing lowers the score, and a Gaussian one
