@@ -1026,8 +1026,8 @@ assert broken["warned"].mean() > 0.9
 #   [too small once exponents differ](#sec-false-discoveries), and more channels give it more tied gaps to
 #   cut. At 24 channels it is hardly ever right, so a length that keeps pace does not save it. Ours is
 #   nearly always right up to a ratio of 1/4, at both sizes.
-# - **At a large ratio, both counts miss the true gap.** This is worst with few channels, whose series are
-#   the shortest, so the ratio alone does not decide it.
+# - **At a large ratio, both counts can miss the true gap.** At 1/2 that happens mostly with six channels,
+#   whose series are the shortest, so the ratio alone does not decide it.
 #
 # The library warns of a half-normal count above 2 among eight channels or more, and of any bootstrap count
 # at a ratio above 1/4. It does not warn of the false cuts among six channels. The likelihood warns that its
