@@ -187,7 +187,7 @@ assert max(scores[:2]) + 0.2 < scores[3] < scores[2] < scores[3] + 0.1
 #   comes from another transform in the authors' code. Ours, `log-corr`, is consistent for Gaussian
 #   processes whose covariances fade like a power or faster.
 # - **Some results need more than they assume.** The [online theorem](../notebooks/06_online.py) needs a
-#   bounded dissimilarity, the [local theorems](../notebooks/09_clustering_mbm.py) a growing window, and
+#   bounded dissimilarity and a condition on the weights, the [local theorems](../notebooks/09_clustering_mbm.py) a growing window, and
 #   the [AR(1) study](../notebooks/08_simulations.py), as printed, an ergodic noise.
 # - **Equity markets differ in volatility.** The paper's offline clusters follow development
 #   [far better than chance](../notebooks/10_equity.py). Ours, on public data and with its measure, do not.
@@ -196,8 +196,8 @@ assert max(scores[:2]) + 0.2 < scores[3] < scores[2] < scores[3] + 0.1
 #   exponents differ, and that other mixings lower its score.
 # - **Real recordings need another view.** Their groups are not single processes. Log spectra and a graph of
 #   neighbours [find much of the truth](../notebooks/16_recordings.py) in watch and EEG recordings.
-# - **A short series hides its exponent.** Whittle's likelihood [comes close to the least error
-#   possible](../notebooks/17_real_exponents.py), but a step, short memory and noise all imitate one.
+# - **A short series hides its exponent.** For exponents away from 0 and 1, Whittle's likelihood comes close to
+#   [the least error of an unbiased estimate](../notebooks/17_real_exponents.py), but a step, short memory and noise all imitate one.
 # - **The number of clusters can be found.** A threshold [provably finds it](#sec-threshold), on very long
 #   paths. In simulation, likelihood [finds it far sooner](../notebooks/13_unknown_number.py), and counts
 #   exponents [under any mixing](../notebooks/14_any_mixing.py). We show where it fails, too.
