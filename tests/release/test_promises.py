@@ -177,3 +177,8 @@ def test_the_same_calls_give_the_same_results(release, objects):
         name, ask = questions[key]
         if name != "hurst":  # whose answers hold those errors
             assert_holds(record.plain(ask(now[name])), old)
+
+
+def test_a_released_estimate_shows_the_columns_that_it_has():
+    old = pickle.loads((HERE / "c388ea1/hurst.pickle").read_bytes())
+    assert old.low_hurst is None and old.to_frame().shape == (3, 5) and "0.301" in repr(old)

@@ -2,7 +2,6 @@ import pickle
 import re
 import warnings
 from functools import partial
-from pathlib import Path
 
 import faults
 import numpy as np
@@ -201,11 +200,6 @@ def test_both_estimates_are_shown_when_the_model_is_rejected(rng):
     assert found.hurst == found.low_hurst and found.model_hurst > 0.8
     for column in ("model_hurst", "model_error", "low_hurst", "low_error"):
         assert column in found.to_frame() and column in repr(found)
-
-
-def test_a_released_pickle_shows_what_it_has():
-    old = pickle.loads((Path(__file__).parents[1] / "release/c388ea1/hurst.pickle").read_bytes())
-    assert old.low_hurst is None and old.to_frame().shape == (3, 5) and "0.301" in repr(old)
 
 
 DAYS = pd.date_range("2010", periods=4096)
