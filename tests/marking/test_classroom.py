@@ -8,11 +8,13 @@ import subprocess
 import openpyxl
 import pytest
 from coursework import CourseError
-from coursework.classroom import REPOSITORY, Classroom, write_key
+from coursework.classroom import REPOSITORY, Classroom
 from coursework.marking import mark_set
 from coursework.notebooks import parse, resembles_model, written_answer
 from coursework.submissions import collect
 from coursework.tables import read_table
+
+from marking.classes import class_with_keys
 
 SET = "clustering"
 
@@ -20,11 +22,7 @@ SET = "clustering"
 @pytest.fixture
 def room(tmp_path):
     (tmp_path / "class.csv").write_text("id,name\n001,=1+1\n002,<script>x</script>\n")
-    room = Classroom(tmp_path)
-    room.record(secret := room.secret(create=True))
-    for student in room.students:
-        write_key(room, secret, SET, student)
-    return room
+    return class_with_keys(tmp_path, SET)
 
 
 def mark(room):

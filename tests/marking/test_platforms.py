@@ -17,10 +17,12 @@ import openpyxl
 import pytest
 from coursework import CourseError, marking, notebooks
 from coursework.__main__ import marks
-from coursework.classroom import Classroom, write_key
+from coursework.classroom import Classroom
 from coursework.pages import typeset
 from coursework.platforms import write_zip
 from coursework.tables import read_class, read_table, to_csv
+
+from marking.classes import class_with_keys
 
 SET, LISTS = "clustering", Path(__file__).parent / "class_lists"
 ONE, TWO = "un@example.org", "d'eux@example.org"
@@ -47,11 +49,7 @@ def open_class(folder, listed=None):
         shutil.copy(LISTS / f"{listed}.csv", folder / "class.csv")
     else:
         (folder / "class.csv").write_text("id\n001\n002\n")
-    room = Classroom(folder)
-    room.record(secret := room.secret(create=True))
-    for student in room.students:
-        write_key(room, secret, SET, student)
-    return room
+    return class_with_keys(folder, SET)
 
 
 @pytest.fixture

@@ -19,6 +19,7 @@ from ._measure import DEFAULT, Measure, check_measure, largest_dimension, weight
 
 # Work is counted in features compared; 1e8 of them take about 30 ms.
 _SMALL_JOB = 2e8  # runs on the calling thread, where a busy machine cannot stall it
+_FEW_OFFSETS = 100  # a rough count of the geometric offsets, to size a job
 _BLOCK = 2**20  # features held at once, unless that is under _FEWEST_STEPS
 _FEWEST_STEPS, _MOST_STEPS = 128, 1024  # fewer waste the loops, and more overflow the cache
 _ROWS = 16  # paths in a task, which is short enough for an interrupt to be heard
@@ -125,10 +126,8 @@ def shared_spans(series: Collection) -> Iterator[tuple[Ints, np.ndarray, Floats]
 
 def matrix(series: Collection, measure: Measure, first_new: int | None = None) -> Floats:
     """Compare every two series; or else each of those from `first_new` on with each before."""
-    result, is_new = (
-        np.zeros((len(series), len(series))),
-        np.arange(len(series)) >= (first_new or 0),
-    )
+    result = np.zeros((len(series), len(series)))
+    is_new = np.arange(len(series)) >= (first_new or 0)
     wanted = is_new != is_new[:, None] if first_new else np.ones(result.shape, bool)
     with workers(np.count_nonzero(wanted) / 2, series.lengths.mean(), measure) as (each, advance):
         if measure.offsets == "geometric" and not measure.window:
@@ -151,7 +150,7 @@ def matrix(series: Collection, measure: Measure, first_new: int | None = None) -
 def workers(n_pairs: float, n: float, measure: Measure) -> Iterator[tuple[Callable, Callable]]:
     """Yield a `map`, and a function that moves the progress bar. A small job needs no threads."""
     window = measure.window or n
-    steps = (n - window + 1) * (window if measure.offsets == "all" else min(window, 100))
+    steps = (n - window + 1) * (window if measure.offsets == "all" else min(window, _FEW_OFFSETS))
     if n_pairs * steps * math.comb(largest_dimension(window) + 1, 2) < _SMALL_JOB:
         yield map, float
         return

@@ -14,12 +14,11 @@ from .._stored import Stored
 from . import _dip, _likelihood, _tests
 from ._bootstrap import ExponentBootstrap, bootstrap_exponents
 from ._doubts import warn_if_outside
-from ._transform import Channels, channels
+from ._transform import AMPLE_COEFFICIENTS, Channels, channels
 
 _SCALES = {"half-normal": _tests.half_normal_scales, "folded-normal": _tests.folded_normal_scales}
 METHODS = (*_SCALES, "all-pairs", "dip", "likelihood", "robust")
 _MOST_CHANNELS = 32  # for the likelihood, whose steps cost M⁶
-_FEWEST_COEFFICIENTS = 4  # for each channel at the coarsest octave; below it, true gaps are missed
 _MANY_CHANNELS = 8  # from here on, the half-normal count is mostly too high if exponents differ
 
 
@@ -192,7 +191,7 @@ def _by_bootstrap(boot: ExponentBootstrap, method: str, alpha: float) -> dict[st
 
 def _warn_if_crowded(boot: ExponentBootstrap, method: str, n_clusters: int) -> None:
     n_channels, n_coefficients = len(boot.hurst), boot.estimate.counts[-1]
-    if n_coefficients < _FEWEST_COEFFICIENTS * n_channels:
+    if n_coefficients < AMPLE_COEFFICIENTS * n_channels:
         _checks.warn_of_result(
             f"Octave {boot.estimate.octaves[1]} has only {n_coefficients} coefficients for "
             f"{n_channels} channels, so the count may miss a true gap. Use finer octaves, longer "

@@ -14,6 +14,8 @@ from .._checks import Floats, describe
 from .._series._build import collect, is_single
 from .._series._flaws import refuse_constant
 
+AMPLE_COEFFICIENTS = 4  # for each channel at the coarsest octave; with fewer, true gaps are missed
+
 _NEGLIGIBLE = 1e-10  # PyWavelets gives some filters to twelve digits
 
 
@@ -50,7 +52,7 @@ class Channels:
                 f"{4 * needed + 3 * (self.wavelet.dec_len - 2)}. Use longer series or fewer."
             )
         if given is None:
-            wanted = 4 * max(repelling, 6)
+            wanted = AMPLE_COEFFICIENTS * max(repelling, 6)
             coarse = max(sum(count >= wanted for count in self.counts()), min(last, 4))
             return max(coarse - depth, min(3, coarse - 1)), coarse
         if np.shape(given) != (2,):
