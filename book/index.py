@@ -117,7 +117,7 @@ plt.show()
 assert max(scores[:2]) + 0.2 < scores[3] < scores[2] < scores[3] + 0.1
 
 # %% [markdown]
-# Our `SpectrumClustering` finds much of the truth, though [not all](../notebooks/16_recordings.py). On these recordings,
+# Our `SpectrumClustering` finds much of the truth, though [not all](../notebooks/02_grouping.py). On these recordings,
 # scikit-learn's spectral clustering of the same log band powers does a little better, and so do the general-purpose
 # features of the package pycatch22. Both are well behind on
 # [the average of 21 labelled sets](performance.md#real-recordings).
@@ -131,76 +131,76 @@ assert max(scores[:2]) + 0.2 < scores[3] < scores[2] < scores[3] + 0.1
 # :::{grid-item-card} I. Processes
 # What can one path tell of its process?
 #
-# 1. [Stationarity and ergodicity](../notebooks/01_stationarity.py)
-# 2. [Self-similarity](../notebooks/02_self_similarity.py)
-# 3. [Local self-similarity](../notebooks/03_local_self_similarity.py)
+# 1. [Stationarity and ergodicity](../notebooks/01_memory.py)
+# 2. [Self-similarity](../notebooks/06_self_similarity.py)
+# 3. [Local self-similarity](../notebooks/07_local_self_similarity.py)
 # :::
 #
 # :::{grid-item-card} II. Clustering
 # Which paths share a process? *After I.*
 #
-# 4. [The dissimilarity](../notebooks/04_dissimilarity.py)
-# 5. [Offline clustering](../notebooks/05_offline.py)
-# 6. [Online clustering](../notebooks/06_online.py)
-# 7. [Logarithmic transforms](../notebooks/07_log_transforms.py)
-# 8. [Simulation studies](../notebooks/08_simulations.py)
-# 9. [Clustering multifractional Brownian motion](../notebooks/09_clustering_mbm.py)
-# 10. [Equity markets and currencies](../notebooks/10_equity.py)
+# 4. [The dissimilarity](../notebooks/08_dissimilarity.py)
+# 5. [Offline clustering](../notebooks/09_offline.py)
+# 6. [Online clustering](../notebooks/10_online.py)
+# 7. [Logarithmic transforms](../notebooks/11_log_transforms.py)
+# 8. [Simulation studies](../notebooks/12_simulations.py)
+# 9. [Clustering multifractional Brownian motion](../notebooks/13_clustering_mbm.py)
+# 10. [Equity markets and currencies](../notebooks/14_equity.py)
 # :::
 #
 # :::{grid-item-card} III. Counting
 # How many exponents hide in one recording? *After 1 and 2.*
 #
-# 11. [Wavelet estimation](../notebooks/11_wavelets.py)
-# 12. [Counting exponents with the bootstrap](../notebooks/12_counting.py)
+# 11. [Wavelet estimation](../notebooks/15_wavelets.py)
+# 12. [Counting exponents with the bootstrap](../notebooks/16_counting.py)
 # :::
 #
 # :::{grid-item-card} IV. Beyond the papers
 # What did they leave open? *13 after II, and 14 after III.*
 #
-# 13. [How many clusters?](../notebooks/13_unknown_number.py)
-# 14. [Counting under any mixing](../notebooks/14_any_mixing.py)
+# 13. [How many clusters?](../notebooks/17_unknown_number.py)
+# 14. [Counting under any mixing](../notebooks/18_any_mixing.py)
 # :::
 #
 # :::{grid-item-card} V. Real data
 # What survives short, noisy series? *15 stands alone.*
 #
-# 15. [Your own data](../notebooks/15_your_data.py)
-# 16. [Real recordings](../notebooks/16_recordings.py)
-# 17. [Exponents of real series](../notebooks/17_real_exponents.py)
+# 15. [Your own data](../notebooks/04_your_data.py)
+# 16. [Real recordings](../notebooks/02_grouping.py)
+# 17. [Exponents of real series](../notebooks/03_hurst_exponent.py)
 # :::
 #
 # :::{grid-item-card} Where to start
-# - **A student:** [chapter 1](../notebooks/01_stationarity.py), with one course in probability and some NumPy.
+# - **A student:** [chapter 1](../notebooks/01_memory.py), with one course in probability and some NumPy.
 # - **A lecturer:** [the course plan](teaching.md).
 # - **A reader of the papers:** [the verdicts](claims.md).
-# - **With data:** [chapter 15](../notebooks/15_your_data.py), then [the library](api.md).
+# - **With data:** [chapter 15](../notebooks/04_your_data.py), then [the library](api.md).
 # :::
 # ::::
 #
 # ## What the book finds
 #
 # - **The idea works.** Clustering by covariances recovers the groups as the paths grow, where
-#   [k-means on the values does not](../notebooks/01_stationarity.py).
+#   [k-means on the values does not](../notebooks/01_memory.py).
 # - **The printed logarithm does not.** The transform $\log^*$ is
-#   [not consistent](../notebooks/07_log_transforms.py) on white noise. The reported gain is real, and
+#   [not consistent](../notebooks/11_log_transforms.py) on white noise. The reported gain is real, and
 #   comes from another transform in the authors' code. Ours, `log-corr`, is consistent for Gaussian
 #   processes whose covariances fade like a power or faster.
-# - **Some results need more than they assume.** The [online theorem](../notebooks/06_online.py) needs a
-#   bounded dissimilarity and a condition on the weights, the [local theorems](../notebooks/09_clustering_mbm.py) a growing window, and
-#   the [AR(1) study](../notebooks/08_simulations.py), as printed, an ergodic noise.
+# - **Some results need more than they assume.** The [online theorem](../notebooks/10_online.py) needs a
+#   bounded dissimilarity and a condition on the weights, the [local theorems](../notebooks/13_clustering_mbm.py) a growing window, and
+#   the [AR(1) study](../notebooks/12_simulations.py), as printed, an ergodic noise.
 # - **Equity markets differ in volatility.** The paper's offline clusters follow development
-#   [far better than chance](../notebooks/10_equity.py). Ours, on public data and with its measure, do not.
+#   [far better than chance](../notebooks/14_equity.py). Ours, on public data and with its measure, do not.
 # - **The count of exponents reproduces**, with an orthogonal mixing like that of the authors'
-#   demonstration data. We find that it makes [too many false cuts](../notebooks/12_counting.py) once
+#   demonstration data. We find that it makes [too many false cuts](../notebooks/16_counting.py) once
 #   exponents differ, and that other mixings lower its score.
 # - **Real recordings need another view.** Their groups are not single processes. Log spectra and a graph of
-#   neighbours [find much of the truth](../notebooks/16_recordings.py) in watch and EEG recordings.
+#   neighbours [find much of the truth](../notebooks/02_grouping.py) in watch and EEG recordings.
 # - **A short series hides its exponent.** For exponents away from 0 and 1, Whittle's likelihood comes close to
-#   [the least error of an unbiased estimate](../notebooks/17_real_exponents.py), but a step, short memory and noise all imitate one.
+#   [the least error of an unbiased estimate](../notebooks/03_hurst_exponent.py), but a step, short memory and noise all imitate one.
 # - **The number of clusters can be found.** A threshold [provably finds it](#sec-threshold), on very long
-#   paths. In simulation, likelihood [finds it far sooner](../notebooks/13_unknown_number.py), and counts
-#   exponents [under any mixing](../notebooks/14_any_mixing.py). We show where it fails, too.
+#   paths. In simulation, likelihood [finds it far sooner](../notebooks/17_unknown_number.py), and counts
+#   exponents [under any mixing](../notebooks/18_any_mixing.py). We show where it fails, too.
 #
 # ## Run it yourself
 #

@@ -18,7 +18,7 @@ INLINE = re.compile(
 
 
 class Target(NamedTuple):
-    page: str  # such as notebooks/04_dissimilarity
+    page: str  # such as notebooks/08_dissimilarity
     anchor: str  # the id on the site, and in the notebook
     name: str  # what a reference with no text of its own says
     number: str = ""

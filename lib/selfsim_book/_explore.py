@@ -32,6 +32,16 @@ def position(name: str, values: list, start: Mapping[str, Any]) -> int:
     return labels.index(wanted)
 
 
+def printed_frames(settings: list[tuple], panels: Iterable | None) -> set[int]:
+    if panels is None:
+        return {0, len(settings) // 2, len(settings) - 1}
+    known = [tuple(map(label, setting)) for setting in settings]
+    wanted = [tuple(map(label, each if isinstance(each, tuple) else [each])) for each in panels]
+    if unknown := [each for each in wanted if each not in known]:
+        raise ValueError(f"No frame has the values {unknown[0]}, so it cannot be a panel.")
+    return {known.index(each) for each in wanted}
+
+
 def slider(name: str, values: list, at: int) -> str:
     labels = [label(value) for value in values]
     return (
@@ -61,6 +71,7 @@ def explore(
     *,
     alt: str,
     start: Mapping[str, Any] | None = None,
+    panels: Iterable | None = None,
 ) -> None:
     """Show a figure that the reader can change with one or two controls.
 
@@ -77,7 +88,10 @@ def explore(
     alt : str
         What the figure shows, for a reader who cannot see it.
     start : dict, optional
-        The value at which a control starts, and is printed. By default, its first.
+        The value at which a control starts. By default, its first.
+    panels : list, optional
+        The frames that the PDF prints, each as the control's value, or a pair for two controls.
+        By default they are the first, the middle one and the last.
     """
     plt.close(figure)
     values, start = {name: list(each) for name, each in controls.items()}, start or {}
@@ -88,6 +102,7 @@ def explore(
     if len(settings) > MAX_FRAMES:
         raise ValueError(f"That is {len(settings)} frames. Choose values for {MAX_FRAMES} at most.")
     first = settings.index(tuple(values[name][at[name]] for name in values))
+    printed = printed_frames(settings, panels)
     frames = render(figure, draw, settings, first)
 
     width, height = (round(100 * inches) for inches in figure.get_size_inches())
@@ -99,7 +114,7 @@ def explore(
         f'<img src="data:image/png;base64,{b64encode(png).decode()}" width="{width}" '
         f'height="{height}" alt="{escape(f"{alt} ({states[k]})")}" '
         f'data-state="{escape(states[k])}" data-remark="{escape(remark)}"'
-        f"{' hidden' * (k != first)}>"
+        f"{' data-panel' * (k in printed)}{' hidden' * (k != first)}>"
         for k, (png, remark) in enumerate(frames)
     )
     if len(images) > MAX_BYTES:

@@ -50,6 +50,18 @@ def test_frames_follow_the_controls_and_one_is_shown(page):
     assert page[0].count('type="range"') == 2 and page[0].count('type="radio"') == 2  # one in CSS
 
 
+@pytest.mark.parametrize(
+    ("panels", "printed"), [(None, [1, 0, 0, 1, 0, 1]), ([(1, ":"), (3, "-")], [0, 1, 0, 0, 1, 0])]
+)
+def test_the_frames_to_print_are_marked(page, panels, printed):
+    figure, ax = axes()
+    controls = {"slope": [1, 2, 3], "line": ["-", ":"]}
+    explore(figure, lambda slope, line: ax.plot([0, slope], line), controls, panels=panels, alt="")
+    assert [" data-panel" in image for image in re.findall("<img[^>]*>", page[0])] == printed
+    with pytest.raises(ValueError, match="No frame"):
+        explore(axes()[0], print, controls, panels=[(4, "-")], alt="")
+
+
 def test_axes_keep_still_fit_every_frame_and_are_wiped(page):
     figure, ax = axes()
 

@@ -105,7 +105,10 @@ def names(codes):
 def test_nothing_but_its_own_check_needs_an_answer(source):
     cells = chapters.read(source)
     tasks = student_copy.exercises(cells)
-    assert len(tasks) >= 3 and any(task.code("check") for task in tasks)
+    if "appendix" not in source.stem:
+        first_course = int(source.stem[:2]) <= 4
+        assert len(tasks) >= (6 if first_course else 3)
+        assert any(task.code("check") for task in tasks)
     code = [cell for cell in cells if cell.cell_type == "code"]
     known, needs = names(cell.source for cell in code if not tagged(cell, "solution", "check"))
     solved, _ = names(cell.source for cell in code if tagged(cell, "solution"))
@@ -113,8 +116,8 @@ def test_nothing_but_its_own_check_needs_an_answer(source):
 
 
 def test_run_all_reaches_the_end_and_reports():
-    """Chapter 16, from its exercises on: one answer crashes, one is wrong, one is untouched."""
-    (source,) = [each for each in chapters.SOURCES if each.stem == "16_recordings"]
+    """Chapter 2, from its exercises on: one answer crashes, one is wrong, one is untouched."""
+    (source,) = [each for each in chapters.SOURCES if each.stem == "02_grouping"]
     cells = chapters.notebook(source, solutions=False, targets=targets(False)).cells
     cells = cells[next(k for k, c in enumerate(cells) if student_copy.HOW_TO in c.source) :]
     crashes, wrong, *_ = [cell for cell in cells if tagged(cell, "answer")]

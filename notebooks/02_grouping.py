@@ -14,8 +14,8 @@
 #
 # The methods that did so well on our simulations cannot. This chapter finds out why, and mends it
 # with one change of view: from lags to frequencies. Then we try the result on brain waves, and
-# break it on purpose. You need [the dissimilarity](04_dissimilarity.py),
-# [its transforms](07_log_transforms.py) and [the mixture](13_unknown_number.py). If you only want
+# break it on purpose. You need [the dissimilarity](08_dissimilarity.py),
+# [its transforms](11_log_transforms.py) and [the mixture](17_unknown_number.py). If you only want
 # to know which method to use, go to [the guide](#sec-which-method).
 
 # %% tags=["hide-cell"]
@@ -664,14 +664,14 @@ assert by_order["DTW"] > 0.9 and by_order["spectra"] < 0.3
 # | They belong together if they have... | Use | Mind that |
 # |---|---|---|
 # | similar rhythms, as real recordings of one kind do; one channel or many | `SpectrumClustering`; start here | it needs about ten paths a group; read `p_value_`, and draw the spectra |
-# | the very same process, above all when paths are short | [`LikelihoodClustering`](13_unknown_number.py) | it takes one channel, and splits groups whose members differ |
-# | the same covariances, and you want the papers' algorithms or a matrix of dissimilarities | [`CovarianceClustering`](05_offline.py), also [online](06_online.py) | it takes one channel and the number of groups, and sees few lags; choose [the transform](07_log_transforms.py) with care |
-# | the same roughness, changing with time | [the windowed dissimilarity](09_clustering_mbm.py) | the window's length matters |
+# | the very same process, above all when paths are short | [`LikelihoodClustering`](17_unknown_number.py) | it takes one channel, and splits groups whose members differ |
+# | the same covariances, and you want the papers' algorithms or a matrix of dissimilarities | [`CovarianceClustering`](09_offline.py), also [online](10_online.py) | it takes one channel and the number of groups, and sees few lags; choose [the transform](11_log_transforms.py) with care |
+# | the same roughness, changing with time | [the windowed dissimilarity](13_clustering_mbm.py) | the window's length matters |
 # | the same shape, or order of events | DTW, from a package such as tslearn or aeon | none of our methods is made for this |
 # :::
 #
 # To count the scaling exponents among the channels of *one* recording is another question, for
-# [`count_exponents`](14_any_mixing.py). [Your own data](15_your_data.py) goes from a file to an
+# [`count_exponents`](18_any_mixing.py). [Your own data](04_your_data.py) goes from a file to an
 # answer.
 #
 # ## What we found

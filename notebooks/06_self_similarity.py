@@ -15,7 +15,7 @@
 #
 # What follows if a process looks *exactly* the same at every scale? A great deal: if its changes are
 # also stationary, one number fixes all its correlations. That number is what the rest of this book clusters by, estimates and
-# counts. You need [stationarity and ergodicity](01_stationarity.py).
+# counts. You need [stationarity and ergodicity](01_memory.py).
 
 # %% tags=["hide-cell"]
 import matplotlib.pyplot as plt
@@ -317,7 +317,7 @@ assert p_values[0.6] < 1e-5 < p_values[0.8]
 # \frac{B_H(t + \tau u) - B_H(t)}{\tau^{H}}, \qquad u \ge 0,
 # $$
 #
-# is again an fBm. [The next chapter](03_local_self_similarity.py) starts from there.
+# is again an fBm. [The next chapter](07_local_self_similarity.py) starts from there.
 
 # %% [markdown] tags=["note"]
 # (sec-self-similar-asides)=
@@ -364,7 +364,7 @@ assert agrees(zoomed["exponent -H, as printed"] ** 2, tau ** (4 * 0.8))
 
 # %% [markdown] tags=["note"]
 # As printed, a small change is made smaller still, and the limit is 0. It is a slip of sign: Definition 2 of the same
-# paper has $+H$. With that mended, the example is the subject of [the next chapter](03_local_self_similarity.py), as is the
+# paper has $+H$. With that mended, the example is the subject of [the next chapter](07_local_self_similarity.py), as is the
 # paper's Example 3, in which $H$ changes with time.
 
 # %% [markdown]
@@ -459,7 +459,7 @@ assert printed[0] < 0 and not any(agrees(measured[:, k], printed[k]) for k in r)
 # At $r = 0$ this is a variance, and the printed one is negative. The right form is
 # {eq}`eq-increment-covariance`, with its factor $\sigma^2$. The paper uses (12) only to say that the
 # covariance depends neither on the zoom nor on where the pair of increments sits. That is true of the
-# right form too, so the misprint does no harm. ([The next chapter](03_local_self_similarity.py)
+# right form too, so the misprint does no harm. ([The next chapter](07_local_self_similarity.py)
 # examines the rest of that argument.)
 
 # %% [markdown]
@@ -477,7 +477,7 @@ assert printed[0] < 0 and not any(agrees(measured[:, k], printed[k]) for k in r)
 # $$ (eq-increment-tail)
 #
 # At mesh 1, {eq}`eq-increment-tail` says that $\gamma(k) \approx \sigma^2 H (2H - 1) k^{2H-2}$ at large lags. That tends to 0, so fGn is
-# ergodic for every $H$, by the theorem on Gaussian processes in [the last chapter](01_stationarity.py). But it is a power, where AR(1)
+# ergodic for every $H$, by the theorem on Gaussian processes in [the last chapter](01_memory.py). But it is a power, where AR(1)
 # had a geometric decay.
 #
 # :::{prf:definition} Long memory
@@ -511,7 +511,7 @@ for power in [1, 2]:
 # %% [markdown] tags=["note"]
 # The square is right. The first line of the paper's (56) is correct, and holds a difference $v_1^{2H-1} - v_2^{2H-1}$.
 # The mean value theorem turns that into a derivative *times $v_1 - v_2$*, and this factor, about $\Delta$, was dropped. The paper goes
-# on to take logarithms, where the slip changes $2 \log \Delta$ to $\log \Delta$: see [logarithmic transforms](07_log_transforms.py).
+# on to take logarithms, where the slip changes $2 \log \Delta$ to $\log \Delta$: see [logarithmic transforms](11_log_transforms.py).
 
 # %% [markdown]
 # The price of long memory is slow averaging. The mean of $n$ independent values of variance 1 has the
@@ -720,7 +720,7 @@ for (hurst, name), square in scores.items():
 # Mandelbrot and van Ness (1968) gave fBm its name, and are still a good read. Embrechts and Maejima
 # (2000) is a short tour of self-similar processes, Gaussian or not. Beran (1994) shows what long memory
 # does to everyday statistics. To measure $H$ in a series of your own, with an error bar, go to
-# [exponents of real series](17_real_exponents.py).
+# [exponents of real series](03_hurst_exponent.py).
 #
 # ## Quick questions
 
@@ -796,7 +796,7 @@ What does the long memory of fGn with $H = 0.8$ do to the mean of one path?
 # :class: dropdown
 # :::
 # Doubling the mesh multiplies the variance by $2^{2H}$, and ergodicity lets us take both variances along the path.
-# [Wavelet estimation](11_wavelets.py) refines this idea, with many scales at once.
+# [Wavelet estimation](15_wavelets.py) refines this idea, with many scales at once.
 
 
 # %% tags=["solution"]

@@ -15,8 +15,8 @@
 #
 # Peng, Rao and Zhao (2018b) answer: **compare the paths one short window at a time.** We shall see that
 # this works very well, and learn how to choose the window. Then we ask what can be proved about it. You need
-# [mBm and its tangent](03_local_self_similarity.py), [the dissimilarity](04_dissimilarity.py), the
-# [offline](05_offline.py) and [online](06_online.py) algorithms, and [the transforms](07_log_transforms.py).
+# [mBm and its tangent](07_local_self_similarity.py), [the dissimilarity](08_dissimilarity.py), the
+# [offline](09_offline.py) and [online](10_online.py) algorithms, and [the transforms](11_log_transforms.py).
 
 # %% tags=["hide-cell"]
 import warnings
@@ -268,7 +268,7 @@ for runs in swept.values():
 # windows would do. Let us repeat it, and then see what windows add.
 #
 # At step $t = 1, \dots, 50$, the *offline* data are the first $3t$ increments of 20 paths a group. The
-# [*online* data](06_online.py) also gain three values a step, and grow from 30 paths to 50. In both,
+# [*online* data](10_online.py) also gain three values a step, and grow from 30 paths to 50. In both,
 # the groups are [interleaved](#sec-rotation-order). We run the
 # measure as printed, with $\log^*$ and squared weights, and then change only its transform. The baseline is
 # k-means on the increments, which needs equal lengths.
@@ -359,7 +359,7 @@ assert lower(offline[:, 1], offline[:, 0])
 # **Against the paper: the last step, and the online algorithm's advantage**
 #
 # The first version of the paper announces an mBm study, but simulates only the rotation process of
-# [the last chapter](08_simulations.py); we follow the later one. The transform `log-abs` is the one in
+# [the last chapter](12_simulations.py); we follow the later one. The transform `log-abs` is the one in
 # [`dist_ts_log.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/1a9ba00/dist_ts_log.m),
 # the authors' code for their earlier paper (commit 1a9ba00). That code has the plain weights, where the figure
 # above keeps the squared ones that this paper prints.
@@ -476,7 +476,7 @@ assert all(within(coded[name], 2, 13) for name in coded)
 # (sec-squared-weights)=
 # **Fine print: why the weights are squared**
 #
-# For its study the paper applies [the transform](07_log_transforms.py) $\log^*$ to every covariance,
+# For its study the paper applies [the transform](11_log_transforms.py) $\log^*$ to every covariance,
 # and takes the weights $w_j = 1/(j(j+1))^2$. The two choices go together. The autocovariance of fGn
 # decays like a power of the lag $k$, so the size of its $\log^*$ *grows* like $\log k$; that is the
 # paper's (64). The distance between two $m \times m$ matrices is then of order $m \log m$. With the
@@ -702,7 +702,7 @@ assert distance[0] > noise > distance[-1]
 #
 # :::{prf:proposition} The limit of the normalised measure
 # :label: prop-normalised-limit
-# Let independent paths satisfy [Assumption A](03_local_self_similarity.py), so that they have tangents with
+# Let independent paths satisfy [Assumption A](07_local_self_similarity.py), so that they have tangents with
 # ergodic increments. Fix $K$ and $L$, and use no transform. Suppose also that *each index obeys*
 #
 # $$\big(H(t) - H(0)\big) \ln t \longrightarrow 0 \quad \text{as } t \to 0^+.$$
@@ -714,7 +714,7 @@ assert distance[0] > noise > distance[-1]
 #
 # :::{prf:proof}
 # Every $t_i = i\Delta$ tends to 0. So the windows, divided by $\Delta^{H(0)}$, tend jointly to
-# [increments of the tangent at 0](03_local_self_similarity.py): that is what a tangent is. We divide by
+# [increments of the tangent at 0](07_local_self_similarity.py): that is what a tangent is. We divide by
 # $\Delta^{H(t_i)}$ instead, which multiplies them by $e^{-(H(i\Delta) - H(0)) \ln \Delta}$. By the condition,
 # that tends to 1. Last, a continuous function such as $\hat d$ preserves limits in law.
 # :::
@@ -826,7 +826,7 @@ assert swollen[-1] > 2 * swollen[0]
 # :::{prf:theorem} Approximate consistency, online
 # :label: thm-local-online
 # Let independent paths keep arriving and growing, under the same hypotheses on the processes, $\kappa$, the
-# weights and $K$. If paths never stop arriving, *let the dissimilarities also be [bounded](06_online.py)*.
+# weights and $K$. If paths never stop arriving, *let the dissimilarities also be [bounded](10_online.py)*.
 # Run Algorithm 2 on $\tilde d_K$. In the same two limits, for each fixed $N$, the chance that the first $N$
 # paths are grouped exactly as in the ground truth tends to 1. This is their Theorem 5, with our additions.
 # :::
@@ -916,7 +916,7 @@ assert list(ss.cluster_offline(abs(line - line[:, None]), 2)) == [0, 0, 0, 1]
 #
 # Peltier and Lévy-Véhel (1995) introduce mBm, and Falconer (2003) shows what a tangent can be. Peng, Rao and
 # Zhao (2018b) prove the two theorems. To *estimate* a local index, and not only to compare paths, start from
-# Istas and Lang (1997). The [next chapter](10_equity.py) turns to real returns.
+# Istas and Lang (1997). The [next chapter](14_equity.py) turns to real returns.
 #
 # ## Quick questions
 

@@ -14,8 +14,8 @@
 #
 # The answer is like that of calculus. A smooth curve is not a line, but under a microscope it looks
 # like one, its tangent. The processes of this chapter are not self-similar, but under a microscope
-# they look so. You need [self-similarity and fBm](02_self_similarity.py) and
-# [ergodicity](01_stationarity.py). We follow Section 2 of Peng, Rao and Zhao (2018b).
+# they look so. You need [self-similarity and fBm](06_self_similarity.py) and
+# [ergodicity](01_memory.py). We follow Section 2 of Peng, Rao and Zhao (2018b).
 
 # %% tags=["hide-cell"]
 from collections.abc import Callable
@@ -496,7 +496,7 @@ assert np.allclose(spread, 1 + of_v, atol=0.005) and np.ptp(spread) > 0.05
 # :::{prf:proof}
 # The means and covariances of the zoomed process's increments do not depend on $t$, nor on a
 # shift of $u$. So neither do their limits. A tangent is then self-similar with wide-sense stationary
-# increments, and [the last chapter](02_self_similarity.py) gives its mean and covariance.
+# increments, and [the last chapter](06_self_similarity.py) gives its mean and covariance.
 # :::
 
 # %% [markdown] tags=["note"]
@@ -596,7 +596,7 @@ assert all(each[:, -1].mean() < each[:, 0].mean() / 5 for each in squares.values
 # ### Exactly, by a Cholesky factor
 #
 # The increments are not stationary, so circulant embedding does not apply. But the Cholesky factor of
-# [the last chapter](02_self_similarity.py) works for any covariance. We use it at the times
+# [the last chapter](06_self_similarity.py) works for any covariance. We use it at the times
 # $1/n, \dots, 1$.
 
 # %%
@@ -698,7 +698,7 @@ for name, share in shares.items():
 #
 # A finer mesh does not lengthen the circle, so the method converges to a process other than mBm. That
 # process has the same tangents. Use Wood-Chan for long paths when local behaviour is what matters, and
-# the Cholesky factor whenever you can afford it. Our [study of mBm](09_clustering_mbm.py) uses the exact
+# the Cholesky factor whenever you can afford it. Our [study of mBm](13_clustering_mbm.py) uses the exact
 # method, and checks the other.
 
 # %% [markdown] tags=["note"]

@@ -107,7 +107,7 @@ if usable.shape[1] < 3:
 # Turn prices into returns, and fit `SpectrumClustering`, our first choice for real series. It
 # describes each series by its *spectrum*, which says how the variance is shared between slow and fast
 # rhythms, and by how spiky and lopsided its moves are. Then three ways of grouping
-# those descriptions vote. [Real recordings](16_recordings.py) builds it step by step.
+# those descriptions vote. [Real recordings](02_grouping.py) builds it step by step.
 
 # %%
 returns = ss.to_returns(usable) if PRICES else usable
@@ -236,7 +236,7 @@ assert list(gold.index.month) == [2, 3] and gold["Gold"].iloc[0] == 1863.5
 #
 # ## Prices or returns?
 #
-# The clustering needs [stationary](01_stationarity.py) series, whose level and spread stay the same
+# The clustering needs [stationary](01_memory.py) series, whose level and spread stay the same
 # over time. A price $p_t$ wanders, so its sample variance tells where it happened to go. Its *log
 # return* $\ln (p_t / p_{t-1})$ stays around one level. Here is your first series.
 
@@ -283,7 +283,7 @@ for result in rules.values():
 # | Real series or recordings, of one channel or many | `SpectrumClustering` |
 # | Each series has its own unit, or size is not the point | `SpectrumClustering(loudness=False)` |
 # | Returns, to be sorted by volatility | `CovarianceClustering`, as above |
-# | A few exact mechanisms, with short series or faint differences | [`LikelihoodClustering`](13_unknown_number.py) |
+# | A few exact mechanisms, with short series or faint differences | [`LikelihoodClustering`](17_unknown_number.py) |
 # :::
 #
 # [The full guide](#sec-which-method) has the other cases, and says where each method fails.
@@ -488,7 +488,7 @@ assert binom.sf(alarms - 1, 40, 0.05) > 1e-4
 #
 # A different question is how a series' moves grow with the time over which they are taken. If a move
 # over $t$ steps has a size proportional to $t^H$, then $H$ is its [Hurst
-# index](02_self_similarity.py), or *exponent*. A random walk has $H = 1/2$. Below that, moves tend
+# index](06_self_similarity.py), or *exponent*. A random walk has $H = 1/2$. Below that, moves tend
 # to be undone; above it, they tend to go on.
 #
 # `estimate_hurst` takes each series alone, from 32 values up. We pass returns, so we say
@@ -513,7 +513,7 @@ if exponents is not None:
 
 # %% [markdown]
 # Read the warnings with the numbers: short memory, noise and trends all
-# [pass for an exponent](17_real_exponents.py). **In the example** every estimate is within 0.06 of a
+# [pass for an exponent](03_hurst_exponent.py). **In the example** every estimate is within 0.06 of a
 # random walk's. Most estimates lie a little below, and some
 # intervals miss $1/2$. But all these rates share the euro, so those are not separate findings.
 

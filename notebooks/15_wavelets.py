@@ -96,7 +96,7 @@ plt.show()
 # do it with wavelets and eigenvalues, and we build their estimator from nothing. In this field the
 # indices are called *scaling exponents*.
 #
-# You need [fractional Brownian motion](02_self_similarity.py) (fBm) and the eigenvalues of a symmetric
+# You need [fractional Brownian motion](06_self_similarity.py) (fBm) and the eigenvalues of a symmetric
 # matrix, but nothing about wavelets. We start with an easier problem: one source.
 #
 # (sec-wavelet-coefficients)=
@@ -355,7 +355,7 @@ assert noise.iloc[0] < noise.iloc[1] < noise.iloc[2:].min()
 # Every choice of octaves is this trade between bias and noise. Even past the bend a small bias
 # remains, as the log of a noisy mean is too low on average. The windows that we meet below cure that.
 # For one series on its own, `estimate_hurst` allows for the bend, and is more precise:
-# [a later chapter](17_real_exponents.py) shows how.
+# [a later chapter](03_hurst_exponent.py) shows how.
 #
 # (sec-paths-or-increments)=
 # ### Paths or increments?
@@ -415,7 +415,7 @@ assert np.allclose(as_path.hurst, as_increments.hurst)
 #
 # The number $r_{ab}$ is the correlation of two sources at any one time. This $W$ is a constant matrix,
 # and has nothing to do with the multifractional motion $W(t)$ of
-# [an earlier chapter](03_local_self_similarity.py).
+# [an earlier chapter](07_local_self_similarity.py).
 #
 # Stretching time by $\tau$ multiplies each source, in law, by its own $\tau^{H_m}$. So it multiplies $Y$ by a
 # matrix, $W \operatorname{diag}(\tau^{H_m}) W^{-1}$. This is *multivariate self-similarity*.
@@ -476,7 +476,7 @@ else:
 # %% [markdown] tags=["note"]
 # **Fine print: is the simulation exact?**
 #
-# `mixed_fbm` uses [circulant embedding](02_self_similarity.py), with a small matrix at each frequency in
+# `mixed_fbm` uses [circulant embedding](06_self_similarity.py), with a small matrix at each frequency in
 # place of a number (Helgason, Pipiras and Abry, 2011). To test it, we draw three channels at six times,
 # and write down the covariance of those 18 values from the definition. Dividing out its Cholesky factor
 # should leave 18 uncorrelated values of unit variance, to within 0.2 in each covariance.
@@ -760,8 +760,8 @@ assert worst["orthogonal"][7].max() < 0.02 < np.median(worst["Gaussian"][7])
 # %% [markdown]
 # Lucas et al. use octaves 8 to 11. With an orthogonal mixing the law has nearly set in by then. With a
 # general one it often has not, and each further octave needs a record twice as long. Note that a change
-# in one channel's units is a mixing too. [The next chapter](12_counting.py) measures what this costs,
-# and [a later one](14_any_mixing.py) removes the dependence on $W$.
+# in one channel's units is a mixing too. [The next chapter](16_counting.py) measures what this costs,
+# and [a later one](18_any_mixing.py) removes the dependence on $W$.
 #
 # (sec-repulsion)=
 # ## The repulsion effect
@@ -877,7 +877,7 @@ for spread in (plain, np.sort(corrected)):
 
 # %% [markdown]
 # Each estimate is still noisy, and sorting six noisy numbers spreads them. Telling that spread from a
-# real one is the job of [the next chapter](12_counting.py).
+# real one is the job of [the next chapter](16_counting.py).
 
 # %% [markdown] tags=["note"]
 # (sec-window-count)=

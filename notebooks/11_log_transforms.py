@@ -16,8 +16,8 @@
 # Peng, Rao and Zhao (2018a, Section 3) say yes, and the idea is a good one. But a covariance can be
 # negative, or zero, and there the logarithm goes wild. This chapter arrives at a simple rule: **take
 # the log of the variances, and of nothing else.** You need
-# [fractional Gaussian noise](02_self_similarity.py) (fGn), the [dissimilarity](04_dissimilarity.py)
-# and [Algorithm 1](05_offline.py).
+# [fractional Gaussian noise](06_self_similarity.py) (fGn), the [dissimilarity](08_dissimilarity.py)
+# and [Algorithm 1](09_offline.py).
 
 # %% tags=["hide-cell"]
 from collections.abc import Callable
@@ -464,7 +464,7 @@ terms = weight(offsets) * log_errors.mean(axis=1)
 assert weight(offsets[75:]).sum() < 2 / 150 and terms[75:].sum() < 0.05 * terms.sum()
 
 # %% [markdown]
-# So Algorithm 1 is [weakly consistent](05_offline.py) on such processes, with the usual weights,
+# So Algorithm 1 is [weakly consistent](09_offline.py) on such processes, with the usual weights,
 # *provided that the groups differ in covariance*. None of the three transformed measures has a term for
 # the means. Two groups that differ only in their means are at $d = 0$, and no amount of data will part
 # them.
@@ -500,8 +500,8 @@ plt.show()
 
 # %% [markdown]
 # Algorithm 1 will spend its centres on those scattered paths. Let us count its errors, on fGn and on
-# the increments of [multifractional Brownian motion](03_local_self_similarity.py) (mBm). Its five groups
-# all start at $H = 1/2$ and drift apart; [a later chapter](09_clustering_mbm.py) studies them.
+# the increments of [multifractional Brownian motion](07_local_self_similarity.py) (mBm). Its five groups
+# all start at $H = 1/2$ and drift apart; [a later chapter](13_clustering_mbm.py) studies them.
 
 
 # %%
@@ -594,7 +594,7 @@ assert clearly_positive(squared["identity"] - squared["log-star"])
 # ## Which transform is efficient?
 #
 # We liked the logs in {numref}`fig-log-variances` because they spaced the groups evenly. No clustering
-# rule has every virtue, by [the theorem](05_offline.py) of Kleinberg (2003), so the authors ask for this
+# rule has every virtue, by [the theorem](09_offline.py) of Kleinberg (2003), so the authors ask for this
 # virtue of the dissimilarity, and give it a name.
 #
 # :::{prf:definition} Efficient dissimilarity
@@ -751,11 +751,11 @@ for wrong, doubt in best.values():
 # the covariance structure, and they claim no more. But it limits what a good score proves, ours
 # included. The variance reveals $H$ only because all the simulated paths share one constant,
 # $E\, B_H(1)^2 = 1$. Real series, each in its own units, do not. For them, use
-# [`estimate_hurst`](17_real_exponents.py).
+# [`estimate_hurst`](03_hurst_exponent.py).
 #
 # At equal variances even the best classifier errs on about a quarter of the paths: 150 values do not hold
 # enough information. That explains a part of our errors, and leaves much room for a
-# [better method](13_unknown_number.py). On long paths the memory begins to tell, and `log-corr` does
+# [better method](17_unknown_number.py). On long paths the memory begins to tell, and `log-corr` does
 # clearly better than `log-star`.
 #
 # ## What we found

@@ -15,9 +15,9 @@
 #
 # Whittle's estimate, a standard one, says yes, and one extra fact all but undoes it. This chapter shows how well an
 # exponent *can* be known from a short series, how to get there, and what passes for memory in real
-# data. You need [fractional Gaussian noise](02_self_similarity.py) and
+# data. You need [fractional Gaussian noise](06_self_similarity.py) and
 # [the spectrum](#sec-spectrum); the last section builds on
-# [counting under any mixing](14_any_mixing.py).
+# [counting under any mixing](18_any_mixing.py).
 
 # %% tags=["hide-cell"]
 import warnings

@@ -47,9 +47,9 @@ plt.show()
 
 # %% [markdown]
 # We shall put three questions to the clusters. What would chance score? Which feature of the returns
-# makes them? And do they survive another measure? You need [the dissimilarity](04_dissimilarity.py),
-# [its transforms](07_log_transforms.py), and the [offline](05_offline.py) and
-# [online](06_online.py) algorithms.
+# makes them? And do they survive another measure? You need [the dissimilarity](08_dissimilarity.py),
+# [its transforms](11_log_transforms.py), and the [offline](09_offline.py) and
+# [online](10_online.py) algorithms.
 #
 # (sec-equity-data)=
 # ## The data
@@ -540,7 +540,7 @@ assert (spans["max"].to_numpy()[:-1] < spans["min"].to_numpy()[1:]).all()
 # come five of the euro's neighbours, with the Singapore dollar; the broad middle; and four volatile
 # currencies of emerging economies. But note that no gap parts the second band from the third: ask for four
 # clusters, and you get four. For series that differ in rhythm more than in size,
-# [a later chapter](16_recordings.py) has `SpectrumClustering`.
+# [a later chapter](02_grouping.py) has `SpectrumClustering`.
 #
 # ## What we found
 #

@@ -14,8 +14,8 @@
 #
 # Peng, Rao and Zhao (2018a) built such a number, and all the clustering in this part rests on it. We
 # shall build it too, watch it settle as the paths grow, and find out what it cannot see. You need
-# [stationarity and ergodicity](01_stationarity.py), and
-# [fractional Gaussian noise](02_self_similarity.py) (fGn).
+# [stationarity and ergodicity](01_memory.py), and
+# [fractional Gaussian noise](06_self_similarity.py) (fGn).
 
 # %% tags=["hide-cell"]
 import time
@@ -598,7 +598,7 @@ for n, row in zigzags.items():
 # :::{prf:proof}
 # Let $X = \sum_j c_j X^{(j)}$, where the $X^{(j)}$ are independent Gaussian AR(1) processes of variance 1,
 # with coefficients $a_j$ in $(-1, 0)$, and $0 < c_j \le 2^{-j}$. Then $\gamma(k) = \sum_j c_j^2 a_j^k \to 0$, so
-# $X$ is [ergodic](01_stationarity.py). We choose the numbers for $j = 1, 2, \dots$ in turn. Call an
+# $X$ is [ergodic](01_memory.py). We choose the numbers for $j = 1, 2, \dots$ in turn. Call an
 # error *small* if it is below $2^{-j}$ with probability at least $1 - 2^{-j}$.
 #
 # 1. At a fixed length, $\hat d$ is continuous in the values. So take $c_j$ so near 0 that, whatever $a_j$
@@ -796,7 +796,7 @@ np.testing.assert_allclose(ratios, [2**-0.5, 2**-0.3, 1], rtol=0.02)
 assert np.isclose(growth["rotation"][-1], np.log(2) / np.sqrt(3), rtol=0.01)
 
 # %% [markdown]
-# [The rotation](01_stationarity.py) all but repeats itself for ever, so its autocovariance never fades. Its
+# [The rotation](01_memory.py) all but repeats itself for ever, so its autocovariance never fades. Its
 # gaps grow like $m$, the terms are like $1/m$, and its $d$ is infinite. `process_dissimilarity` says so, unless
 # you pass `dimensions` to cut the sum off. This does no harm to clustering, where different processes need
 # only stay apart. Peng, Rao and Zhao (2018a, Section 4) foresee the risk, and propose that very cut.
@@ -917,7 +917,7 @@ assert ragged[0, 2] == ragged[1, 2] == 0 < excess(ragged)
 #
 # Its estimate $\hat d_{\mathrm{dist}}(x, y)$ uses the share of a path's $n - m + 1$ runs that lie in
 # $B$, and stops at a dimension and a resolution that grow with $n$; we take $m_n$ for both. For
-# [strictly ergodic](01_stationarity.py) processes every such share tends to $P_X(B)$, and
+# [strictly ergodic](01_memory.py) processes every such share tends to $P_X(B)$, and
 # $\hat d_{\mathrm{dist}} \to d_{\mathrm{dist}}$. (Peng, Rao and Zhao, 2018a, equations (2) to (4). The
 # share is printed there with $m_n$ for $m$.)
 # :::
@@ -1181,7 +1181,7 @@ assert 0 < np.quantile(abs(fast / exact - 1), 0.99) < 0.01
 # - Running sums and nested matrices give the exact value in time of order $n \ln^2 n$. Geometric offsets
 #   come within about 1% of it, for a cost of order $\ln^3 n$ a pair.
 #
-# Next we use it to [cluster paths](05_offline.py).
+# Next we use it to [cluster paths](09_offline.py).
 #
 # ## Further reading
 #

@@ -65,8 +65,8 @@ plt.show()
 # So we change the question. Instead of asking how far apart two paths are, we ask how *likely* a
 # path is under each group's model. That finds the number, and it errs far less often too. At the
 # end we prove that a much simpler rule finds $\kappa$ in the limit, and see how long it takes. You
-# need [AR(1) processes](01_stationarity.py), [the offline algorithm](05_offline.py) and
-# [the transforms](07_log_transforms.py).
+# need [AR(1) processes](01_memory.py), [the offline algorithm](09_offline.py) and
+# [the transforms](11_log_transforms.py).
 #
 # (sec-mixture)=
 # ## A model for each group
@@ -366,7 +366,7 @@ assert bics.loc[free.n_clusters_, free.order_] < 3 * np.log(100)
 #
 # ### Dynamics that change
 #
-# The increments of [mBm](03_local_self_similarity.py) are not stationary. So the library may cut
+# The increments of [mBm](07_local_self_similarity.py) are not stationary. So the library may cut
 # time into $B$ equal *blocks*, and give each cluster an autoregression in each. Then
 # $q = \kappa B (p + 1) + \kappa - 1$, and BIC chooses $B$ too.
 
@@ -421,12 +421,12 @@ assert blocks.n_blocks_ > 1 and model.n_blocks_ == 1
 # (sec-unknown-number)=
 # ## How often is the number right?
 #
-# One success may be luck. So we repeat it on [the fGn and AR(1) studies](08_simulations.py), the
-# second with Gaussian noise, and on [the mBm study](09_clustering_mbm.py). We add fGn of variance 1,
+# One success may be luck. So we repeat it on [the fGn and AR(1) studies](12_simulations.py), the
+# second with Gaussian noise, and on [the mBm study](13_clustering_mbm.py). We add fGn of variance 1,
 # where only the correlations differ. Each run fits five groups of ten paths, and then fifty paths of
 # one group, picked at random.
 #
-# Two more cases are far from Gaussian. The [rotation](01_stationarity.py) takes only the values 0
+# Two more cases are far from Gaussian. The [rotation](01_memory.py) takes only the values 0
 # and 1, and is nearly deterministic. And AR(1) with Student's $t_3$ innovations has tails so heavy
 # that its fourth moment is infinite.
 
@@ -499,7 +499,7 @@ for key in ["five", "one"]:
 #
 # The number is one thing, and the members another. Some paths will be misplaced by any method, as
 # they happen to look like another group's. How many? Suppose that we knew every group's share $\pi_k$
-# and density $f_k$. [The chapter on transforms](07_log_transforms.py) picked the most likely model, and
+# and density $f_k$. [The chapter on transforms](11_log_transforms.py) picked the most likely model, and
 # said that no rule does better. Here is why.
 #
 # :::{prf:proposition} The Bayes limit
@@ -515,8 +515,8 @@ for key in ["five", "one"]:
 # :::
 #
 # For clustering this is a yardstick rather than a strict bound, because the
-# [misclassification rate](05_offline.py) renames clusters in their favour. In the Gaussian studies we
-# can compute it. If a group's covariance matrix has the [Cholesky factor](02_self_similarity.py) $L$,
+# [misclassification rate](09_offline.py) renames clusters in their favour. In the Gaussian studies we
+# can compute it. If a group's covariance matrix has the [Cholesky factor](06_self_similarity.py) $L$,
 # then $\ln f(x)$ is $-\frac12 |L^{-1}x|^2 - \sum_t \ln L_{tt}$ plus a constant.
 
 
@@ -529,7 +529,7 @@ def log_density(paths: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 
 # %% [markdown]
 # Now a contest. Every method gets the same paths, and the true $\kappa = 5$. The offline and online
-# algorithms, 1 and 2, run with $\log^*$ as printed and with [our log-corr repair](07_log_transforms.py).
+# algorithms, 1 and 2, run with $\log^*$ as printed and with [our log-corr repair](11_log_transforms.py).
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the contest is run"}
 TRANSFORMS = {"as printed": "log-star", "log-corr": "log-corr"}
@@ -705,7 +705,7 @@ assert np.median(answers) < 5
 # **Equal covariances, different laws.** Gaussian white noise and fair coin tosses of $\pm 1$ have
 # the same covariances. By our ground truth they *are* one group, and lag products have the
 # same expectation under both. If that difference matters to you, use the
-# [distributional distance](04_dissimilarity.py).
+# [distributional distance](08_dissimilarity.py).
 
 # %%
 laws = np.vstack([rng.normal(size=(10, 500)), rng.choice([-1, 1], (10, 500))])
@@ -739,7 +739,7 @@ assert 1 < counts[250] < counts[4000]
 # ### Exchange rates
 #
 # Real series are like that continuum: no two share a model exactly. Here are the daily returns of
-# [the currencies that we clustered before](10_equity.py), over ten years.
+# [the currencies that we clustered before](14_equity.py), over ten years.
 
 # %%
 prices = data.exchange_rates().loc["2016":].dropna(axis=1).drop(columns="BGN")
@@ -757,7 +757,7 @@ assert currencies.n_clusters_ == currencies.max_clusters and currencies.order_ =
 # %% [markdown]
 # Ten is our cap, and no discovery. The chosen order is 0: these clusters ignore correlations, and
 # follow how volatility changed over the decade. On such data, choose the number for your purpose, and
-# read the clusters as a summary. Or turn to [`SpectrumClustering`](16_recordings.py), which lets a
+# read the clusters as a summary. Or turn to [`SpectrumClustering`](02_grouping.py), which lets a
 # group's members differ, and tests for a continuum.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Asked for four clusters, the mixture sorts the currencies from calm to wild.", "name": "tab-mixture-currencies"}}

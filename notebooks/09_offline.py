@@ -14,7 +14,7 @@
 # is right in the long run.
 #
 # All the data are there at once, so this is called the *offline* setting. You need
-# [the dissimilarity](04_dissimilarity.py) $\hat d$, and one fact about it: as two paths grow, it tends to the
+# [the dissimilarity](08_dissimilarity.py) $\hat d$, and one fact about it: as two paths grow, it tends to the
 # dissimilarity $d$ of their processes.
 
 # %% tags=["hide-cell"]
@@ -403,7 +403,7 @@ assert by_blocks(guess) != 4
 #
 # A weakly consistent algorithm may relapse for ever, if ever more rarely. A strongly consistent one
 # makes a last mistake, though you never know when. Strong implies weak. Note what grows: the
-# *length* of the paths, and not their number. ([Clustering mBm](09_clustering_mbm.py) uses the weak form, with
+# *length* of the paths, and not their number. ([Clustering mBm](13_clustering_mbm.py) uses the weak form, with
 # a second limit in the mesh.)
 
 # %% [markdown] tags=["note"]
@@ -567,9 +567,9 @@ assert exact[:, -1].mean() > 0.99 - 4 * np.sqrt(0.99 * 0.01 / RUNS)
 # :::{prf:remark} What the theorem does not say
 # :label: rem-offline-limits
 # It gives no length that is long enough: that depends on $\delta$, and on how fast time averages
-# settle. It needs $N$ fixed; [the next chapter](06_online.py) lets it grow. And it needs $\kappa$.
+# settle. It needs $N$ fixed; [the next chapter](10_online.py) lets it grow. And it needs $\kappa$.
 # That is left open by Peng, Rao and Zhao (2018a), and we take it up in
-# [a later chapter](13_unknown_number.py).
+# [a later chapter](17_unknown_number.py).
 # :::
 #
 # (sec-start)=
@@ -579,7 +579,7 @@ assert exact[:, -1].mean() > 0.99 - 4 * np.sqrt(0.99 * 0.01 / RUNS)
 # start* takes any path as $c_1$, and finds all the other centres by step 2. In our code that is
 # `add_centres(d, [0], k)`. Does the choice matter?
 #
-# We try both on three harder problems, which [a later chapter](08_simulations.py) studies in full. Each has five
+# We try both on three harder problems, which [a later chapter](12_simulations.py) studies in full. Each has five
 # groups of ten paths: rotations by five angles, fGn with five indices, or AR(1) with five coefficients.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the study is run"}
@@ -858,7 +858,7 @@ assert (counts["matrices"] >= np.log(counts.index) // 1 * counts["count (2018b)"
 # %% [markdown] tags=["note"]
 # The first bound holds. The second count is too small by a factor of about $m_n$: it takes the
 # offsets of one dimension, and omits the sum over dimensions.
-# [That paper's measure](09_clustering_mbm.py) averages $\hat d$ over the $n - K - 1$ windows of a
+# [That paper's measure](13_clustering_mbm.py) averages $\hat d$ over the $n - K - 1$ windows of a
 # path of length $n$, so its total for Algorithm 1 should be about
 #
 # $$
@@ -881,8 +881,8 @@ assert (counts["matrices"] >= np.log(counts.index) // 1 * counts["count (2018b)"
 # - On the rotation, Algorithm 1 is comparable to the method of Khaleghi et al. (2016), and well ahead once the paths are centred.
 # - The cost is that of $N (N - 1) / 2$ dissimilarities, each of order $n \ln^2 n$.
 #
-# Next, [the paths keep coming](06_online.py). For real recordings, where the members of a group are never quite one
-# process, see `SpectrumClustering` in [a later chapter](16_recordings.py).
+# Next, [the paths keep coming](10_online.py). For real recordings, where the members of a group are never quite one
+# process, see `SpectrumClustering` in [a later chapter](02_grouping.py).
 #
 # ## Further reading
 #

@@ -10,7 +10,7 @@
 # # Counting under any mixing
 #
 # Move a sensor, or read it in other units, and the mixing matrix $W$ changes. The sources do not, so
-# neither should the count of their exponents. Yet [the bootstrap count](12_counting.py) of Lucas et
+# neither should the count of their exponents. Yet [the bootstrap count](16_counting.py) of Lucas et
 # al. (2022) lost much of its score once $W$ was not orthogonal. Can a count ignore the mixing?
 #
 # We keep their setting: $M = 6$ sources of $2^{16}$ samples, with correlation 0.5, in four scenarios.
@@ -96,13 +96,13 @@ plt.show()
 # %% [markdown]
 # So it can. We build that count, and find out what it assumes. Then we try our versions of the later
 # tests of Lucas and colleagues, and compare all the counts on the same draws. You need the chapters on
-# [wavelets](11_wavelets.py) and [counting](12_counting.py), and the multivariate normal law.
+# [wavelets](15_wavelets.py) and [counting](16_counting.py), and the multivariate normal law.
 #
 # (sec-likelihood-count)=
 # ## Fit the mixing too
 #
 # The wavelet spectrum $S_j$ is the mean of $D_{j,k} D_{j,k}^\top$ over the $n_j$ coefficient vectors of
-# octave $j$. We [know its mean](11_wavelets.py):
+# octave $j$. We [know its mean](15_wavelets.py):
 #
 # $$\mathbb{E} S_j = W A^j B A^j W^\top , \qquad A = \operatorname{diag}(2^{H_m + 1/2}) ,$$
 #
@@ -127,7 +127,7 @@ def summarise(y: np.ndarray) -> tuple:
 
 
 # %% [markdown]
-# As in [the last chapter](13_unknown_number.py), the *likelihood* of some parameters is the density
+# As in [the last chapter](17_unknown_number.py), the *likelihood* of some parameters is the density
 # that they give to the data. Minus twice its logarithm is the *deviance*, and the best fit has the
 # least. We compute it as if the $D_{j,k}$ were independent, which they nearly are. Whittle (1953)
 # treated Fourier coefficients so, and this is a *wavelet Whittle likelihood*.
@@ -607,7 +607,7 @@ assert bounds(level[:, 1])[0] > 0.05 and power[:, 0].mean() > 0.5
 #
 # ### A folded-normal scale
 #
-# The half-normal test [made too many false cuts](12_counting.py), because centring the
+# The half-normal test [made too many false cuts](16_counting.py), because centring the
 # resamples makes their gaps too small. The *folded-normal* test does not centre. It models each gap
 # of the sorted resamples as $|\mu + \sigma Z|$, with $Z$ standard normal, so that $\mu$ takes up
 # any true difference. The fitted $\sigma$ then replaces the half-normal scale, and the rest is as
@@ -788,7 +788,7 @@ assert widest["two"].mean() > 2 * widest["two, Gaussian mixing"].mean()
 # ## All the counts, on the same draws
 #
 # Each run draws the sources and a fresh Gaussian mixing, and every method gets the same recordings. We
-# score the labels by the [adjusted Rand index](12_counting.py) (ARI).
+# score the labels by the [adjusted Rand index](16_counting.py) (ARI).
 #
 # The likelihood's default uses far more coefficients than octaves 8 to 11, which Lucas et al. (2022)
 # use. To be fair, we give their half-normal count finer octaves too, and give ours theirs. To save time,
@@ -863,7 +863,7 @@ plt.show()
 # Finer octaves cut the eigenvalues' noise but add to their bias, so the half-normal count peaks early.
 # On octaves 8 to 11 ours scores poorly too, and these runs are too few to rank the two there.
 #
-# Here is the whole field, with each count's [false discovery rate](12_counting.py) (FDR). We also run the
+# Here is the whole field, with each count's [false discovery rate](16_counting.py) (FDR). We also run the
 # bootstrap counts on the unmixed sources, which for them is the same as an orthogonal mixing.
 
 

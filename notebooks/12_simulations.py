@@ -15,8 +15,8 @@
 # the right logarithm. For the third, as it is printed, **no length is enough**, and finding out why teaches more than a
 # success would.
 #
-# You need the [rotation and AR(1) processes](01_stationarity.py), [Algorithm 1](05_offline.py),
-# [Algorithm 2](06_online.py) and the [logarithmic transforms](07_log_transforms.py).
+# You need the [rotation and AR(1) processes](01_memory.py), [Algorithm 1](09_offline.py),
+# [Algorithm 2](10_online.py) and the [logarithmic transforms](11_log_transforms.py).
 
 # %% tags=["hide-cell"]
 import warnings
@@ -90,7 +90,7 @@ print(f"{rates.mean():.2f} misplaced, with a standard error of {standard_error:.
 # %% [markdown]
 # A *study* does that as the paths are revealed, over the *steps* $t = 1, \dots, 50$. In the *offline
 # data* all fifty paths are there from the start, and each gains five values a step. In the
-# [*online data*](06_online.py) thirty are there at first, and newcomers arrive at steps 11, 21, 31 and 41.
+# [*online data*](10_online.py) thirty are there at first, and newcomers arrive at steps 11, 21, 31 and 41.
 #
 # Each curve below is a mean rate, in a band of two standard errors. Where it has dots, we computed only
 # those steps. We call one rate higher than another only if it is so by four standard errors. Failing that
@@ -234,7 +234,7 @@ assert all(above(figure_1[TWO, t], figure_1[ONE, t]) for t in (5, 10, 20, 30, 40
 # Its (60) lists the paths sorted by group, and so does the authors' simulator,
 # [`sim_wssp_paths.m`](https://github.com/researchcoding/clustering_WSSP_with_cov_distance/blob/9d454e2/sim_wssp_paths.m)
 # (commit 9d454e2). We run Algorithm 2 as
-# printed. The authors' code [differs from it](06_online.py).
+# printed. The authors' code [differs from it](10_online.py).
 # :::
 #
 # (sec-rotation-order)=
@@ -293,7 +293,7 @@ assert above(0, lead["online", "sorted"][[35, 45]])
 #
 # A falling curve means little until it has rivals. We take the distributional distance of
 # Khaleghi et al. (2016), which compares the frequencies of patterns, and
-# [k-means on the paths](01_stationarity.py). We also try the full measure without its term for the means.
+# [k-means on the paths](01_memory.py). We also try the full measure without its term for the means.
 
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Four methods on the offline rotation data. K-means stays high. The full measure and the distributional distance fall to zero. Covariances alone fall fastest."}, "figure": {"caption": "Offline data, with Algorithm 1 for all but k-means. Leaving out the means removes the waves, and most of the wait.", "name": "fig-rotation-rivals"}}
@@ -369,7 +369,7 @@ assert above(figure_1[ONE, round(2.5 * period)], figure_1[ONE, round(2 * period)
 # ### Must the angle be irrational?
 #
 # No computer has an irrational number. With a plain $0.31$, every path repeats after 100 values. Does it
-# matter? An exercise in [the first chapter](01_stationarity.py) hinted at the answer.
+# matter? An exercise in [the first chapter](01_memory.py) hinted at the answer.
 #
 # :::{prf:proposition} Rational rotations
 # :label: prop-rational-rotation
@@ -508,7 +508,7 @@ assert above(more[ONE], more[TWO])
 # ## Fractional Gaussian noise
 #
 # The groups are $H = 0.3, \dots, 0.7$ at the mesh $1/150$, and a path gains three values a step. The
-# [previous chapter](07_log_transforms.py) looked at the last step. Here is the whole race between its
+# [previous chapter](11_log_transforms.py) looked at the last step. Here is the whole race between its
 # transforms.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rates on fGn. Identity and log-star stay near one half. Log-abs falls to about a tenth and log-corr to zero, on both data sets."}, "figure": {"caption": "From step 10 on, `log-star`, the printed formula, does no better than no transform. `log-abs`, which the authors' code computes, removes over half the errors. `log-corr` removes nearly all.", "name": "fig-fgn-study"}}
@@ -637,7 +637,7 @@ for y in ss.ar1(0.6, 100_000, n_paths=4, noise="cosine", rng=rng):
 #
 # Once $U$ is drawn, the noise is a pure tone. An AR(1) recursion is a linear filter, and all that a
 # linear filter can do to a tone is change its loudness and its phase.
-# [The first chapter](01_stationarity.py) drew the consequence.
+# [The first chapter](01_memory.py) drew the consequence.
 #
 # :::{prf:proposition} The limit of one path
 # :label: prop-cosine-ar-limit
@@ -661,7 +661,7 @@ for y in ss.ar1(0.6, 100_000, n_paths=4, noise="cosine", rng=rng):
 # So a path's autocorrelation at lag 1 tends to $\cos U$, *whatever $a$ is*. The group shows only in the
 # variance, mixed up with $U$. Let us draw each of fifty paths as a point: its autocorrelation
 # across, its variance up. An ergodic path would end on its group's star. Change the length, and see
-# where the points settle. Then switch to the [alternating noise](01_stationarity.py), which is ergodic.
+# where the points settle. Then switch to the [alternating noise](01_memory.py), which is ergodic.
 
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "With the cosine noise, each group is strung out along a dashed curve, and stays there. With the alternating noise the paths find their stars, and the clusters follow. Algorithm 1 runs with no transform, and its colours are arbitrary.", "name": "fig-ar-portrait"}}
@@ -776,7 +776,7 @@ assert above(ends["variance explained"], 2 * ends["a explained"])
 
 # %% [markdown]
 # This does not contradict the consistency theorems. They assume that time averages tend to the true
-# covariances, and [this noise is not ergodic](01_stationarity.py). Nor have we repeated the authors' own run:
+# covariances, and [this noise is not ergodic](01_memory.py). Nor have we repeated the authors' own run:
 # their published code draws other paths than their text describes.
 
 # %% [markdown] tags=["note"]

@@ -9,7 +9,7 @@
 # %% [markdown]
 # # Counting exponents with the bootstrap
 #
-# Six sensors record one system, and [the wavelet estimator](11_wavelets.py) returns six exponents.
+# Six sensors record one system, and [the wavelet estimator](15_wavelets.py) returns six exponents.
 # No two estimates are ever equal. But how many of the *true* exponents differ? Here are four systems.
 # Could you count the steps from the dots alone?
 
@@ -795,7 +795,7 @@ for crowd in [6, 3, 2]:
 # %% [markdown]
 # So the bootstrap's gaps have much the same shape whatever the truth, but their scale is right only when
 # all exponents are equal. The authors' toolbox itself describes this bootstrap as reproducing that case,
-# and adds a test that does not centre. [A later chapter](14_any_mixing.py) tries it.
+# and adds a test that does not centre. [A later chapter](18_any_mixing.py) tries it.
 
 # %% [markdown] tags=["note"]
 # (sec-false-alarms)=
@@ -935,7 +935,7 @@ for better, worse, least_gain in comparisons:
 
 # %% [markdown]
 # The eigenvalues follow their power laws only in the limit of coarse octaves. Before that, they blend the
-# sources. [Counting under any mixing](14_any_mixing.py) takes up this problem.
+# sources. [Counting under any mixing](18_any_mixing.py) takes up this problem.
 
 # %% [markdown] tags=["note"]
 # **Fine print: the authors' mixings, and ours**

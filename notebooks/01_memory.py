@@ -322,11 +322,11 @@ for other in [same, different]:
 #
 # Risk 1 is cost: long paths may make them too slow. Each round of k-means reads every value once for each centre, so a
 # short summary of each path does save work. But one Euclidean distance takes only about $n$ operations, fewer than
-# [the papers' own dissimilarity](04_dissimilarity.py). So we do not choose between the two by speed.
+# [the papers' own dissimilarity](08_dissimilarity.py). So we do not choose between the two by speed.
 # :::
 #
 # That answers our opening question: **cluster the autocovariances, not the values.** We chose three
-# lags because we knew the models. [The dissimilarity](04_dissimilarity.py) of chapter 4 weighs all
+# lags because we knew the models. [The dissimilarity](08_dissimilarity.py) of chapter 4 weighs all
 # lags, so that nobody has to choose.
 #
 # It all rests on ergodicity, which pulls each group towards a point as the paths grow. The rest of
@@ -674,7 +674,7 @@ assert agrees(swing, 2 / (1 + a**4)) and not agrees(swing, 0)
 # cosine noise too. But the authors' simulator,
 # [`sim_wssp_paths_nonGaus.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/80e42b1/sim_wssp_paths_nonGaus.m)
 # (researchcoding/clustering_stochastic_processes, commit 80e42b1), draws a fresh $U$ at each time, so its
-# noise is not one wave. We repeat the study in [the simulation studies](08_simulations.py).
+# noise is not one wave. We repeat the study in [the simulation studies](12_simulations.py).
 # :::
 #
 # (sec-gaussian-ergodicity)=
@@ -709,7 +709,7 @@ assert agrees(swing, 2 / (1 + a**4)) and not agrees(swing, 0)
 #
 # :::{prf:example} Fractional Gaussian noise
 # :label: exm-fgn-ergodic
-# *Fractional Brownian motion* $B_H(t)$, the subject of [the next chapter](02_self_similarity.py), is a Gaussian process
+# *Fractional Brownian motion* $B_H(t)$, the subject of [the next chapter](06_self_similarity.py), is a Gaussian process
 # whose change over a time $t$ has mean 0 and variance $|t|^{2H}$, for an index $H$ in $(0, 1)$. Its *increments*
 # $B_H(t + 1) - B_H(t)$ are stationary, and are called *fractional Gaussian noise* (fGn). Their autocovariance falls
 # like $k^{2H-2}$, so they are ergodic in both senses. This is Example 3 of Peng, Rao and Zhao (2018a).
@@ -1021,7 +1021,7 @@ def _(rng: np.random.Generator) -> None:
 # not ergodic. Any odd denominator $q$ fails in this way, and misses the mean by $1/(2q)$: over 0.05 up
 # to $q = 9$. With an even one, such as $0.31 = 31/100$, every
 # path is a shift of one periodic pattern. So every path has the same time averages, and the process
-# is ergodic after all. [The simulation studies](08_simulations.py) prove both cases, and try them.
+# is ergodic after all. [The simulation studies](12_simulations.py) prove both cases, and try them.
 
 # %% tags=["solution"]
 bad_angle = 1 / 3

@@ -13,7 +13,7 @@
 # However long you wait, some paths are young, and too short to say what they are. Can we keep them
 # from spoiling what we know about the old ones?
 #
-# You need [the offline algorithm](05_offline.py), and the proof that it works. We shall watch it fail here, mend
+# You need [the offline algorithm](09_offline.py), and the proof that it works. We shall watch it fail here, mend
 # it with a vote, and then find two things that the vote needs in turn: a bound on the dissimilarity, and a lucky
 # order of arrival.
 
@@ -499,7 +499,7 @@ labels = ss.cluster_online(d / (1 + d), 3)
 # The proof leans on $u_M$, the trust of the first set that holds every group. With five groups of ten,
 # $M = 5$ if the groups are *interleaved*, taking turns. If they are *sorted*, one after another as a
 # simulation naturally makes them, $M = 41$. Here is who gets the vote, among paths of 250 values from five
-# [rotations](01_stationarity.py).
+# [rotations](01_memory.py).
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The share of the vote against j, for interleaved and sorted groups. In both, the first few j have most of it. With sorted groups, the sets that hold all five groups get very little."}, "figure": {"caption": "The same fifty paths in two orders. Blue sets hold all five groups, and orange sets do not. When the groups are sorted, the orange sets carry the vote.", "name": "fig-share-of-vote"}}
 ORDERS = {
@@ -619,7 +619,7 @@ for rule in ["unsorted candidates", "the code's rule"]:
 # (sec-online-schedule)=
 # ## A schedule for the studies
 #
-# [The simulation studies](08_simulations.py) use a gentler timetable than ours, after Peng, Rao and Zhao (2018a). Five
+# [The simulation studies](12_simulations.py) use a gentler timetable than ours, after Peng, Rao and Zhao (2018a). Five
 # groups start with six paths each, and gain one each every ten steps. At every step, each path gains 5 values.
 # `studies.online_schedule` cuts a collection down to what is seen at a step.
 
@@ -767,7 +767,7 @@ pd.DataFrame(counts).T.rename_axis("N")
 # `OnlineClustering` does this, and runs Algorithm 2 on the bounded dissimilarity. Its method `partial_fit` takes
 # whatever is new. We give it the daily returns of sixteen currencies against the euro, one month at a time. Six of
 # them were not quoted at first, and two stop before the end. The measure compares the logarithms of the variances,
-# and the autocorrelations; [the next chapter](07_log_transforms.py) says why.
+# and the autocorrelations; [the next chapter](11_log_transforms.py) says why.
 
 # %%
 CURRENCIES = "USD JPY GBP CHF DKK SEK NOK CZK PLN ZAR TRY HRK RON RUB BRL ILS".split()  # noqa: SIM905
@@ -816,7 +816,7 @@ assert ((history.diff(axis=1) != 0).sum(axis=1)[["CZK", "SEK", "NOK"]] > 4).all(
 # (sec-online-number)=
 # ### When the number of groups is unknown
 #
-# Algorithm 2 must be told $\kappa$, and the papers leave open how to find it. [Chapter 13](13_unknown_number.py)
+# Algorithm 2 must be told $\kappa$, and the papers leave open how to find it. [Chapter 13](17_unknown_number.py)
 # proves that it is enough to join the paths that are closer than $c / \ln n$. But that rule needs very long paths,
 # and a lucky choice of the constant $c$.
 #
@@ -883,7 +883,7 @@ assert shares.loc["one group of fGn, H = 0.9"].to_numpy().max() < 0.25
 # - With the matrix stored, Algorithm 2 needs no more dissimilarities than Algorithm 1. With running sums and geometric
 #   offsets, an update costs of order $\ln^3 n$ a pair.
 #
-# So far we have compared covariances as they are. Next we [take their logarithms](07_log_transforms.py).
+# So far we have compared covariances as they are. Next we [take their logarithms](11_log_transforms.py).
 #
 # ## Further reading
 #
