@@ -18,7 +18,7 @@ pdf: book
 	$(BIN)/python tools/pdf.py _build/html
 
 # By default, the chapters that need data or other packages, and one student's copy.
-NOTEBOOKS ?= 'notebooks/0[12]*' 'notebooks/1[0567]*' 'notebooks/coursework/03*'
+NOTEBOOKS ?= 'notebooks/0[1-4]*' 'notebooks/1[49]*' 'notebooks/coursework/07*'
 try-archive: book
 	$(CHAPTERS) $(BIN)/python tools/archive.py _build/html $(NOTEBOOKS)
 

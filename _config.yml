@@ -30,8 +30,10 @@ sphinx:
     folds: tools
     fonts: tools
     glossary: tools
+    moved: tools
     outputs: tools
     readme_figure: tools
+    search: tools
     solutions: tools
     verdicts: tools
   config:

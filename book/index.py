@@ -2,17 +2,20 @@
 # # Clustering stochastic processes
 #
 # Here are six time series. Three come from one random process, and three from another. Which two
-# belong with A? Make your guess, and the picture will answer.
+# belong with A? Decide before you read on.
 
 # %% tags=["remove-cell"]
 import warnings
+from functools import partial
 from itertools import combinations
 
 import matplotlib.pyplot as plt
 import numpy as np
+from pycatch22 import catch22_all
 from scipy.signal import welch
 from sklearn.cluster import KMeans, SpectralClustering
 from sklearn.metrics import adjusted_rand_score
+from sklearn.preprocessing import scale
 
 import selfsim as ss
 from selfsim import plots, recordings
@@ -21,7 +24,7 @@ from selfsim_book import explore
 rng = np.random.default_rng(0)
 plots.use_style()
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Your guess is blue, and the rest orange. The right panel shows how each series is correlated with its own past.", "name": "fig-front-puzzle"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The series that are guessed to belong with A are blue, and the rest are orange. The right panel shows the autocorrelation: how each series is correlated with its own past.", "name": "fig-front-puzzle"}}
 hurst, names, lags = [0.4, 0.65, 0.65, 0.4, 0.65, 0.4], list("ABCDEF"), np.arange(1, 6)
 paths = np.vstack([ss.fgn(h, 1000, rng=rng) for h in hurst])
 labels = ss.LikelihoodClustering(random_state=0).fit_predict(paths)
@@ -45,8 +48,8 @@ def draw(guess: str) -> str:
         left.plot(paths[i] - 7 * i, color=plots.COLOURS[k], linewidth=0.5)
         right.plot(lags, memory[i], marker="os"[k], color=plots.COLOURS[k])
     if f"A{guess}" == answer:
-        return "Right! These three tend to undo each step. The others tend to go on."
-    return "Not quite. There are two clear bundles, and your colours mix them."
+        return "Right! In these three, a high value tends to be followed by a low one."
+    return "Not quite. The curves form two bundles, and your colours mix them."
 
 
 guesses = ["?", *map("".join, combinations(names[1:], 2))]
@@ -54,6 +57,7 @@ explore(
     fig,
     draw,
     {"A goes with": guesses},
+    panels=["?", answer[1:]],
     alt="Six noisy series that look alike. After a guess, their autocorrelations.",
 )
 
@@ -61,41 +65,48 @@ explore(
 assert ss.misclassification_rate(hurst, labels) == 0
 
 # %% [markdown]
-# Comparing them value by value is hopeless, since two paths of one process have nothing in common but
-# their *statistics*. So we compare how each series depends on its own past, and the groups come apart.
+# Comparing the series value by value does not help, since two series from one process have nothing in common
+# but their *statistics*. So we compare how each series depends on its own past, and the groups come apart.
 #
-# This book teaches that idea, from the papers of Peng, Rao and Zhao (2018a, 2018b). It then turns to a
-# cousin of the problem, from Lucas, Abry, Wendt and Didier (2022): how many different scaling exponents
-# hide in one multivariate series? Every chapter is a notebook, and each claim has a check that runs
-# whenever the book is built. Where a paper and a computation disagree, we show what is printed, what
-# we measure, and the repair.
+# **Start with the [first course](../notebooks/01_memory.py).** Its four chapters teach the autocorrelation and the
+# spectrum, the clustering of real recordings, the Hurst exponent, and how to use them on a file of your own. It needs
+# one course in probability and some NumPy.
+#
+# The rest of the book goes through three research papers, section by section. Peng, Rao and Zhao (2018a, 2018b)
+# cluster time series by their covariances. Lucas, Abry, Wendt and Didier (2022) count the different Hurst exponents in
+# one series of many channels. Every chapter is a notebook, and each claim has a check that runs whenever the book is
+# built. Where a paper and a computation disagree, we show what is printed, what we measure, and the repair.
 #
 # ## Does it work on real data?
 #
 # Burns et al. (2018) recorded seven shoulder exercises with a smart watch. We take away the labels of
-# their 140 recordings, and ask four methods to sort them into seven groups.
+# their 140 recordings, and ask five methods to sort them into seven groups.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of four methods, of which the two that use bands of frequency are much the longest."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The papers' method takes only one channel, so we give it the first of the watch's six. These recordings were among those that we had in view when we designed ours.", "name": "fig-front-result"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of five methods. Spectral clustering of band powers leads, closely followed by catch24 and SpectrumClustering."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The papers' method takes only one channel, so we give it the first of the watch's six. These recordings were among those that we had in view when we designed ours.", "name": "fig-front-result"}}
 watch, exercise = recordings.watch()
 first = [x[0] for x in watch]
 spectra = [np.log(welch(x)[1]).ravel() for x in watch]
 bands = ss.band_spectra(watch).log_power.reshape(len(watch), -1)
+catch24 = [
+    np.ravel([catch22_all(list(channel), catch24=True)["values"] for channel in x])
+    for x in watch
+]
+k_means = partial(KMeans, 7, n_init=10, random_state=0)
 graph = SpectralClustering(
     7, affinity="nearest_neighbors", n_neighbors=11, random_state=0
 )
 log_star = ss.Measure("central", "log-star")
-with warnings.catch_warnings(action="ignore"):  # "Real recordings" explains them
+with warnings.catch_warnings(action="ignore"):  # the last chapter explains them
     found = {
-        "log* covariances, one channel": ss.CovarianceClustering(
-            7, measure=log_star
-        ).fit(first),
-        "k-means on Welch's spectra": KMeans(7, n_init=10, random_state=0).fit(spectra),
-        "a graph of log band powers": graph.fit(bands),
-        "SpectrumClustering": ss.SpectrumClustering(7).fit(watch),
+        "the papers' method": ss.CovarianceClustering(7, measure=log_star).fit(first),
+        "k-means on Welch's spectra": k_means().fit(spectra),
+        "our SpectrumClustering": ss.SpectrumClustering(7).fit(watch),
+        "k-means on catch24 features": k_means().fit(scale(np.nan_to_num(catch24))),
+        "spectral clustering of band powers": graph.fit(bands),
     }
 scores = [adjusted_rand_score(exercise, fit.labels_) for fit in found.values()]
 
-fig, (left, right) = plt.subplots(1, 2, figsize=(7, 3))
+fig, (left, right) = plt.subplots(1, 2, figsize=(7, 3.2))
 SHOWN = {"PEN": "pendulum", "ABD": "abduction", "ROW": "row"}
 for i, (code, name) in enumerate(SHOWN.items()):
     x = first[np.flatnonzero(exercise == code)[0]][:600]
@@ -103,24 +114,22 @@ for i, (code, name) in enumerate(SHOWN.items()):
     left.text(0, 0.72 - 1.7 * i, name, size="small")
 left.set(xlabel="time (s)", yticks=[], ylim=(-4.1, 1.2))
 left.spines["left"].set_visible(False)
-colours = ["0.65", "0.65", "0.65", plots.COLOURS[0]]
-bars = right.barh(range(4), scores, height=0.4, color=colours)
+colours = ["0.65", "0.65", plots.COLOURS[0], "0.65", "0.65"]
+bars = right.barh(range(5), scores, height=0.4, color=colours)
 right.bar_label(bars, fmt="%.2f", padding=3, size="small")
 for i, name in enumerate(found):
     right.text(0.01, i - 0.28, name, size="small")
-right.set(
-    xlabel="agreement with the true groups", xlim=(0, 1), ylim=(3.4, -0.7), yticks=[]
-)
+right.set(xlabel="adjusted Rand index", xlim=(0, 1), ylim=(4.4, -0.7), yticks=[])
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the two methods that use bands lead, and the graph is a little ahead"}
-assert max(scores[:2]) + 0.2 < scores[3] < scores[2] < scores[3] + 0.1
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the last three methods are far ahead of the first two, and both rivals are a little ahead of ours"}
+assert max(scores[:2]) + 0.2 < scores[2] < scores[3] < scores[4] < scores[2] + 0.1
 
 # %% [markdown]
-# Our `SpectrumClustering` finds much of the truth, though [not all](../notebooks/02_grouping.py). On these recordings,
-# scikit-learn's spectral clustering of the same log band powers does a little better, and so do the general-purpose
-# features of the package pycatch22. Both are well behind on
-# [the average of 21 labelled sets](performance.md#real-recordings).
+# Our `SpectrumClustering` recovers much of the true grouping, though [not all](../notebooks/02_grouping.py). On these
+# recordings its two nearest rivals do a little better: k-means on catch24, the general-purpose features of the package
+# pycatch22, and scikit-learn's spectral clustering of log band powers. Both are well behind it on
+# [the average of 21 labelled sets](performance.md#real-recordings), all of which shaped our method.
 #
 # ## A map of the book
 #
@@ -128,81 +137,85 @@ assert max(scores[:2]) + 0.2 < scores[3] < scores[2] < scores[3] + 0.1
 # :gutter: 3
 # :class-container: book-map
 #
-# :::{grid-item-card} I. Processes
-# What can one path tell of its process?
+# :::{grid-item-card} I. A first course
+# *Start here. It needs none of the papers.*
 #
-# 1. [Stationarity and ergodicity](../notebooks/01_memory.py)
-# 2. [Self-similarity](../notebooks/06_self_similarity.py)
-# 3. [Local self-similarity](../notebooks/07_local_self_similarity.py)
+# 1. [Memory](../notebooks/01_memory.py)
+# 2. [Grouping recordings](../notebooks/02_grouping.py)
+# 3. [The Hurst exponent](../notebooks/03_hurst_exponent.py)
+# 4. [Your own data](../notebooks/04_your_data.py)
 # :::
 #
-# :::{grid-item-card} II. Clustering
-# Which paths share a process? *After I.*
+# :::{grid-item-card} II. Processes
+# What can one path tell of its process? *After I.*
 #
-# 4. [The dissimilarity](../notebooks/08_dissimilarity.py)
-# 5. [Offline clustering](../notebooks/09_offline.py)
-# 6. [Online clustering](../notebooks/10_online.py)
-# 7. [Logarithmic transforms](../notebooks/11_log_transforms.py)
-# 8. [Simulation studies](../notebooks/12_simulations.py)
-# 9. [Clustering multifractional Brownian motion](../notebooks/13_clustering_mbm.py)
-# 10. [Equity markets and currencies](../notebooks/14_equity.py)
+# 5. [Stationarity and ergodicity](../notebooks/05_ergodicity.py)
+# 6. [Self-similarity](../notebooks/06_self_similarity.py)
+# 7. [Local self-similarity](../notebooks/07_local_self_similarity.py)
 # :::
 #
-# :::{grid-item-card} III. Counting
-# How many exponents hide in one recording? *After 1 and 2.*
+# :::{grid-item-card} III. Clustering
+# Which paths share a process? *After II.*
 #
-# 11. [Wavelet estimation](../notebooks/15_wavelets.py)
-# 12. [Counting exponents with the bootstrap](../notebooks/16_counting.py)
+# 8. [The dissimilarity](../notebooks/08_dissimilarity.py)
+# 9. [Offline clustering](../notebooks/09_offline.py)
+# 10. [Online clustering](../notebooks/10_online.py)
+# 11. [Logarithmic transforms](../notebooks/11_log_transforms.py)
+# 12. [Simulation studies](../notebooks/12_simulations.py)
+# 13. [Clustering multifractional Brownian motion](../notebooks/13_clustering_mbm.py)
+# 14. [Equity markets and currencies](../notebooks/14_equity.py)
 # :::
 #
-# :::{grid-item-card} IV. Beyond the papers
-# What did they leave open? *13 after II, and 14 after III.*
+# :::{grid-item-card} IV. Counting
+# How many Hurst exponents does one recording hold? *After I and chapter 6.*
 #
-# 13. [How many clusters?](../notebooks/17_unknown_number.py)
-# 14. [Counting under any mixing](../notebooks/18_any_mixing.py)
+# 15. [Wavelet estimation](../notebooks/15_wavelets.py)
+# 16. [Counting exponents with the bootstrap](../notebooks/16_counting.py)
 # :::
 #
-# :::{grid-item-card} V. Real data
-# What survives short, noisy series? *15 stands alone.*
+# :::{grid-item-card} V. Beyond the papers
+# What did they leave open? *After III and IV.*
 #
-# 15. [Your own data](../notebooks/04_your_data.py)
-# 16. [Real recordings](../notebooks/02_grouping.py)
-# 17. [Exponents of real series](../notebooks/03_hurst_exponent.py)
+# 17. [How many clusters?](../notebooks/17_unknown_number.py)
+# 18. [Counting under any mixing](../notebooks/18_any_mixing.py)
+# 19. [From simulations to real recordings](../notebooks/19_real_recordings.py)
 # :::
 #
-# :::{grid-item-card} Where to start
-# - **A student:** [chapter 1](../notebooks/01_memory.py), with one course in probability and some NumPy.
-# - **A lecturer:** [the course plan](teaching.md).
-# - **A reader of the papers:** [the verdicts](claims.md).
-# - **With data:** [chapter 15](../notebooks/04_your_data.py), then [the library](api.md).
+# :::{grid-item-card} Other ways in
+# - **To teach:** [courses of three, six and twelve weeks](teaching.md).
+# - **To use your data:** [chapter 4](../notebooks/04_your_data.py), then [the library](api.md).
+# - **To judge the papers:** [a verdict on each claim](claims.md), and the appendices on
+#   [simulating mBm](../notebooks/20_appendix_wood_chan.py), [the studies' curves](../notebooks/21_appendix_curves.py)
+#   and [later tests](../notebooks/22_appendix_later_tests.py).
 # :::
 # ::::
 #
 # ## What the book finds
 #
-# - **The idea works.** Clustering by covariances recovers the groups as the paths grow, where
-#   [k-means on the values does not](../notebooks/01_memory.py).
-# - **The printed logarithm does not.** The transform $\log^*$ is
-#   [not consistent](../notebooks/11_log_transforms.py) on white noise. The reported gain is real, and
-#   comes from another transform in the authors' code. Ours, `log-corr`, is consistent for Gaussian
-#   processes whose covariances fade like a power or faster.
+# - **Clustering by covariances works.** It recovers the groups as the series grow longer, where
+#   [comparing the values does not](#sec-euclidean-fails).
+# - **The logarithm that the papers print does not work.** Their transform of the covariances, $\log^*$, is
+#   [not consistent](../notebooks/11_log_transforms.py) on white noise. The gain that they report is real, and
+#   comes from another transform in the authors' code. Our transform, `log-corr`, is consistent for Gaussian
+#   processes whose covariances decay like a power or faster.
 # - **Some results need more than they assume.** The [online theorem](../notebooks/10_online.py) needs a
-#   bounded dissimilarity and a condition on the weights, the [local theorems](../notebooks/13_clustering_mbm.py) a growing window, and
-#   the [AR(1) study](../notebooks/12_simulations.py), as printed, an ergodic noise.
-# - **Equity markets differ in volatility.** The paper's offline clusters follow development
-#   [far better than chance](../notebooks/14_equity.py). Ours, on public data and with its measure, do not.
-# - **The count of exponents reproduces**, with an orthogonal mixing like that of the authors'
-#   demonstration data. We find that it makes [too many false cuts](../notebooks/16_counting.py) once
-#   exponents differ, and that other mixings lower its score.
-# - **Real recordings need another view.** Their groups are not single processes. Log spectra and a graph of
-#   neighbours [find much of the truth](../notebooks/02_grouping.py) in watch and EEG recordings.
-# - **A short series hides its exponent.** For exponents away from 0 and 1, Whittle's likelihood comes close to
-#   [the least error of an unbiased estimate](../notebooks/03_hurst_exponent.py), but a step, short memory and noise all imitate one.
-# - **The number of clusters can be found.** A threshold [provably finds it](#sec-threshold), on very long
-#   paths. In simulation, likelihood [finds it far sooner](../notebooks/17_unknown_number.py), and counts
-#   exponents [under any mixing](../notebooks/18_any_mixing.py). We show where it fails, too.
+#   bounded dissimilarity and a condition on the weights. The [local theorems](../notebooks/13_clustering_mbm.py) need a
+#   growing window, and the [AR(1) study](../notebooks/12_simulations.py), as printed, needs an ergodic noise.
+# - **Equity markets differ in volatility.** The paper's offline clusters separate developed from emerging markets
+#   [far better than chance](../notebooks/14_equity.py). The clusters that we get with its measure, on public data, do not.
+# - **The count of exponents reproduces** when the sources are mixed by an orthogonal matrix, as in the authors'
+#   demonstration data. It [splits equal exponents too often](../notebooks/16_counting.py) once other
+#   exponents differ, and other mixing matrices lower its score.
+# - **Real recordings are better compared by their spectra.** The members of a real group are
+#   [not paths of one process](../notebooks/19_real_recordings.py), and their rhythms are too slow for a few lags to show.
+# - **The Hurst exponent of a short series is uncertain.** Away from 0 and 1, Whittle's estimate comes close to
+#   [the least error of any unbiased estimate](../notebooks/03_hurst_exponent.py). But a shift in level, short memory and noise all bias it.
+# - **The number of clusters can be found.** A threshold on the dissimilarity [provably finds it](#sec-threshold), on very long
+#   series. In simulation, a likelihood [finds it on far shorter ones](../notebooks/17_unknown_number.py), and counts
+#   exponents [under any mixing matrix](../notebooks/18_any_mixing.py). We also show where it fails.
 #
 # ## Run it yourself
 #
-# The archive under this page's title holds every notebook, the library and its requirements. Unpack it
-# anywhere, and follow the four lines of its `README.txt`. Each chapter also links to its own notebook.
+# The website offers an archive, under the title of its front page, with every notebook, the library and its
+# requirements. Unpack it anywhere, and follow the four lines of its `README.txt`. Each chapter's page also links to
+# its own notebook.

@@ -66,7 +66,8 @@ def write(app: Sphinx, error: Exception | None) -> None:
         out.writestr("selfsim/README.txt", README)
         out.writestr("selfsim/requirements.txt", "\n".join([*pins(), f"./{made.name}[book]", ""]))
         for notebook in sorted(site.glob("notebooks/**/*.ipynb")):
-            out.write(notebook, Path("selfsim") / notebook.relative_to(site))
+            if f"notebooks/{notebook.stem}" in app.env.found_docs:  # not a copy at an old address
+                out.write(notebook, Path("selfsim") / notebook.relative_to(site))
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -1,4 +1,4 @@
-"""The links under a page's title: its downloads, its source and Binder."""
+"""The links under a page's title: its downloads, its source, and Binder in place of Thebe."""
 
 import os
 from html import escape
@@ -64,7 +64,14 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
     Path(app.outdir, "selfsim.pdf").unlink(missing_ok=True)  # it shows an earlier build
 
 
+def drop_thebe(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:
+    """Jupyter Book always loads this way to run cells in the page, and declares its names twice."""
+    for files in (context["script_files"], context["css_files"]):
+        files[:] = [each for each in files if "thebe" not in f"{each.filename}{each.attributes}"]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", offer_links)
+    app.connect("html-page-context", drop_thebe)
     app.connect("build-finished", write_downloads)
     return {"parallel_read_safe": True}

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
+import pdf_code
+import pdf_layout
 import yaml
 from bs4 import BeautifulSoup, Tag
 from playwright.sync_api import Page, sync_playwright
@@ -17,11 +19,19 @@ from pypdf import PdfReader
 ROOT = Path(__file__).parents[1]
 NAME = "selfsim.pdf"
 OFFER = re.compile(r"<!-- pdf: (\S*) -->")  # left by book_extension.py, with the way to the root
-CLOSING = ("What we found", "Further reading", "Quick questions")  # in every chapter; not listed
+# The manuals of the software, with their sections, are for the site alone.
+UNPRINTED = ("book/api", "book/performance", "book/marking", "book/contributing")
+SOLUTIONS = "solutions"  # the name of the part at the back
+CLOSING = ("What we found", "Further reading", "Quick questions", "Exercises")  # not listed
+NOTE = (
+    "Each chapter is a notebook. This edition prints the code that the text uses, and leaves out "
+    "that of the figures and of the tests behind the lines marked “Checked”. The notebooks, the "
+    "library's manual and the pages marked “online” are on the website of the book."
+)
 PAGE_NUMBER = '<div style="width:100%;font:9pt serif;text-align:center" class="pageNumber"></div>'
 PAPER: dict[str, Any] = {
     "format": "A4",
-    "margin": {"top": "20mm", "bottom": "22mm", "left": "20mm", "right": "20mm"},
+    "margin": {"top": "18mm", "bottom": "20mm", "left": "20mm", "right": "20mm"},
     "display_header_footer": True,
     "header_template": "<div></div>",
     "footer_template": PAGE_NUMBER,
@@ -36,10 +46,8 @@ def parts(toc: Path) -> dict[str, list[str]]:
     book = yaml.safe_load(toc.read_text(encoding="utf-8"))
     found = {"": [book["root"]]}
     for part in book["parts"]:
-        entries = [
-            e for chapter in part["chapters"] for e in [chapter, *chapter.get("sections", ())]
-        ]
-        found[part["caption"]] = [entry["file"] for entry in entries]
+        files = [chapter["file"] for chapter in part["chapters"]]
+        found[part["caption"]] = [file for file in files if file not in UNPRINTED]
     return found
 
 
@@ -63,8 +71,11 @@ def first(within: Tag, selector: str) -> Tag:
 def article(site: Path, name: str, names: list[str]) -> Tag:
     """Return a page's text, with links that work inside the one document."""
     text = first(read(site, name), "article")
-    for unprinted in text.select("script, .downloads, .headerlink, .explorable img[hidden]"):
+    for unprinted in text.select("script, .downloads, .headerlink"):
         unprinted.extract()
+    pdf_layout.show_panels(text)
+    if name.startswith("notebooks/"):
+        pdf_code.show_what_is_used(text)
     for element in text.select("[id]"):
         element["id"] = anchor(name, str(element["id"]))
     text["id"] = anchor(name)
@@ -75,8 +86,8 @@ def article(site: Path, name: str, names: list[str]) -> Tag:
         page = target.path.removesuffix(".html")
         if page in names:
             link["href"] = f"#{anchor(page, target.fragment)}"
-        elif not target.scheme:
-            link.unwrap()  # a file of the site, which the PDF's reader does not have
+        elif not target.scheme:  # a page of the site, which the PDF's reader does not have
+            link.name, link.attrs = "span", {} if link.code or link.img else {"class": "online"}
     return text
 
 
@@ -100,6 +111,10 @@ def contents(book: dict[str, list[str]], articles: dict[str, Tag]) -> str:
 def document(site: Path, book: dict[str, list[str]], config: dict) -> str:
     names = [name for part in book.values() for name in part]
     articles = {name: article(site, name, names) for name in names}
+    if solutions := pdf_layout.gather_solutions(list(articles.values())):
+        solutions["id"] = anchor(SOLUTIONS)
+        articles[SOLUTIONS] = solutions
+        book = book | {"At the back": [SOLUTIONS]}
     head = first(read(site, names[1]), "head")  # a chapter's has the styles and MathJax
     for script in head.select("script"):
         if "mathjax" not in str(script).lower():
@@ -108,7 +123,7 @@ def document(site: Path, book: dict[str, list[str]], config: dict) -> str:
     title, _, subtitle = map(escape, config["title"].partition(": "))
     cover = (
         f'<header class="pdf-cover"><img src="../_static/logo.svg" alt=""><b>{title}</b>'
-        f"<i>{subtitle}</i>{escape(config['author'])}</header>"
+        f"<i>{subtitle}</i>{escape(config['author'])}<small>{NOTE}</small></header>"
     )
     pages = "".join(map(str, articles.values()))
     return (
@@ -117,24 +132,34 @@ def document(site: Path, book: dict[str, list[str]], config: dict) -> str:
     )
 
 
-def print_twice(page: Page) -> bytes:
-    """Print once to learn where each heading falls, and again with that in the contents."""
+def page_numbers(printed: bytes) -> dict[str, int]:
+    """Return the page on which each link's target falls."""
+    reader = PdfReader(io.BytesIO(printed))
+    return {
+        name.lstrip("/"): number + 1
+        for name, place in reader.named_destinations.items()
+        if (number := reader.get_destination_page_number(place)) is not None
+    }
+
+
+def print_with_numbers(page: Page) -> bytes:
+    """Print to learn where each heading falls, and again with that filled in, until it is true."""
     page.evaluate("""async () => {
-        document.querySelectorAll("details:is(.aside, .solution)").forEach(d => d.open = true);
+        document.querySelectorAll("details.aside").forEach(d => d.open = true);
         await window.MathJax?.startup?.promise;
         await document.fonts.ready;
     }""")
     untagged: dict[str, Any] = PAPER | {"outline": False, "tagged": False}
-    draft = PdfReader(io.BytesIO(page.pdf(**untagged)))
-    places = {
-        name.lstrip("/"): number + 1
-        for name, place in draft.named_destinations.items()
-        if (number := draft.get_destination_page_number(place)) is not None
-    }
-    fill = "(links, places) => links.map(a => a.lastChild.textContent = places[a.hash.slice(1)])"
-    if None in page.locator(".pdf-contents > a").evaluate_all(fill, places):
-        sys.exit("A heading of the contents has no page in the PDF.")
-    return page.pdf(**PAPER)
+    places = page_numbers(page.pdf(**untagged))
+    fill = """(links, places) =>
+        links.map(a => a.querySelector(":scope > b").textContent = places[a.hash.slice(1)])"""
+    for _ in range(3):
+        if None in page.locator(".pdf-contents > a, a.page-of").evaluate_all(fill, places):
+            sys.exit("A heading or a solution has no page in the PDF.")
+        printed, stated = page.pdf(**PAPER), places
+        if (places := page_numbers(printed)) == stated:
+            return printed
+    sys.exit("The page numbers of the PDF do not settle.")
 
 
 def write(site: Path, root: Path = ROOT) -> Path:
@@ -147,7 +172,7 @@ def write(site: Path, root: Path = ROOT) -> Path:
         with sync_playwright() as playwright:
             page = launch(playwright).new_page()
             page.goto(whole.as_uri(), timeout=600_000)
-            (site / NAME).write_bytes(print_twice(page))
+            (site / NAME).write_bytes(print_with_numbers(page))
     finally:
         whole.unlink()
     for path in site.rglob("*.html"):

@@ -141,9 +141,8 @@ def faults(page: Page, path: Path, labels: list[str]) -> Iterator[str]:
         outside.append(route.request.url)
         route.abort()
 
-    page.unroute_all()
     page.route(re.compile("^https?:"), refuse)
-    page.goto(path.as_uri())
+    page.goto(path.as_uri() + ("?q=noise" if path.name == "search.html" else ""))
     page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
     facts = page.evaluate(FACTS)
     yield from (f"needs the network: {url}" for url in outside)
@@ -174,6 +173,7 @@ def faults(page: Page, path: Path, labels: list[str]) -> Iterator[str]:
     if width > PHONE["width"]:
         yield f"wider than a phone: {width} pixels"
     yield from dead_controls(page)
+    yield from (f"script error: {error.message}" for error in page.page_errors())
 
 
 def proofread(site: Path, only: list[Path] | None = None) -> list[str]:
@@ -189,10 +189,11 @@ def proofread(site: Path, only: list[Path] | None = None) -> list[str]:
         sys.exit("Chromium was not found. Install it, or set CHROMIUM to a browser of its family.")
     found = []
     with sync_playwright() as playwright:
-        page = launch(playwright).new_page(viewport=PHONE)
+        browser = launch(playwright).new_context(viewport=PHONE)
         for path in pages:
-            labels = claimed(site.resolve(), path)
-            found += [f"{path.name}: {fault}" for fault in faults(page, path, labels)]
+            with browser.new_page() as page:
+                labels = claimed(site.resolve(), path)
+                found += [f"{path.name}: {fault}" for fault in faults(page, path, labels)]
     print(*found, f"{len(pages)} pages, {len(found)} faults", sep="\n")
     return found
 

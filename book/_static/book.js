@@ -1,4 +1,4 @@
-// Links and searches open the folds that they point into, notes print open, and figures enlarge.
+// Links and searches open the folds that they point into, notes print open, and figures scroll and enlarge.
 (() => {
   const all = query => [...document.querySelectorAll(query)];
   let reading = false;
@@ -48,7 +48,19 @@
     dialog.showModal();
   }
 
+  // On a phone, a figure or the frames of an explorable scroll in a strip.
+  function letScroll(figure) {
+    const pictures = [...figure.querySelectorAll("img")].map(each => each.closest("a") ?? each);
+    if (!pictures.length) return;
+    const strip = Object.assign(document.createElement("div"), { className: "sideways" });
+    const hint = Object.assign(document.createElement("div"), { className: "sideways-hint", ariaHidden: true });
+    hint.textContent = "Swipe for the rest of the figure →";
+    pictures[0].before(strip, hint);
+    strip.append(...pictures);
+  }
+
   addEventListener("DOMContentLoaded", () => {
+    all("article figure").forEach(letScroll);
     all("article span.math").forEach(keepPunctuation);
     reveal(location.hash);
     for (const picture of all("article :is(figure, .cell_output) img")) {

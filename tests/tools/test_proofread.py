@@ -54,6 +54,7 @@ SPOILT = [
     ("dead control", explorable(SLIDER, '<input type="range">')),
     ("dead control", explorable(SLIDER.replace("<input", "<input hidden"))),
     ("dead control", explorable()),
+    ("script error", "<script>const twice = 1</script>" * 2),
     ("dead quiz", quiz("")),
     ("claim stays hidden", f"<div hidden>{FOLD}</div>"),
 ]

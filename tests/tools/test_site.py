@@ -21,6 +21,7 @@ CHAPTER = """\
 # # A chapter
 #
 # White noise is white noise: see {numref}`fig-dot`, {numref}`tab-one` and [the note](#sec-inner).
+# The pictures come from `square`.
 
 # %% tags=["hide-cell"]
 import io
@@ -78,6 +79,7 @@ FILES = {
     "book/index.md": "# Front\n\n[The answer](#sec-answer)\n",
     "book/glossary.md": "# Glossary\n\nWhite noise\n: Uncorrelated values.\n",
     "book/bibliography.md": "---\norphan: true\n---\n# Books\n\nSchwarz (1978)\n: A paper.\n",
+    "book/moved.yml": "07_old:\n  pages: [01_a]\n  anchors: {a-lost-title: sec-inner}\n",
     "notebooks/01_a.py": CHAPTER,
 }
 PAGE = "notebooks/01_a.html"
@@ -156,12 +158,28 @@ def check_in_a_browser(address):
         assert page.evaluate("async () => (await document.fonts.load('9px Book Serif')).length")
 
 
+def check_search_and_old_addresses(site):
+    with sync_playwright() as playwright:
+        page = proofread.launch(playwright).new_page()
+        for old, new in [("", ""), ("#a-lost-title", "#sec-inner"), ("#fig-dot", "#fig-dot")]:
+            page.goto((site / "notebooks/07_old.html").as_uri() + old)
+            expect(page).to_have_url((site / PAGE).as_uri() + new)
+        page.goto((site / "search.html").as_uri() + "?q=white+noises")
+        results = page.locator("ul.search > li")
+        expect(results.first).to_contain_text("Glossary: White noiseUncorrelated values.")
+        expect(results.filter(has_text="A chapter")).to_contain_text("is white noise: see")
+        assert not page.page_errors()
+
+
 def check_pdf(root):
     site = root / "_build/html"
     assert "selfsim.pdf" not in (site / "book/index.html").read_text(encoding="utf-8")
     pages = [page.extract_text() for page in PdfReader(pdf.write(site, root)).pages]
     listed = int(re.search(r"A chapter\s+(\d+)", pages[1])[1])
     assert "zebra" in pages[listed - 1] and str(listed) in pages[listed - 1].split()
+    assert "def square" in pages[listed - 1] and "assert True" not in pages[listed - 1]
+    assert [k for k, text in enumerate(pages, 1) if "quokka" in text] == [len(pages)]
+    assert re.search(rf"solution on page\s+{len(pages)}", pages[listed - 1])
     assert "../selfsim.pdf" in (site / "book/index.html").read_text(encoding="utf-8")
 
 
@@ -171,7 +189,8 @@ def packed(site):
 
 
 def traces(site):
-    files = [file for file in site.rglob("*") if file.is_file() and "_static" not in file.parts]
+    files = [file for file in site.rglob("*") if file.is_file()]
+    files = [file for file in files if "_static" not in file.parts or file.name == "passages.js"]
     secrets = (b"quokka", b"wombat", b"square(50)")
     return {file.name for file in files if any(word in file.read_bytes() for word in secrets)}
 
@@ -182,9 +201,11 @@ def test_a_book_is_built_and_then_rebuilt_without_its_solutions(built):
     check_parts(read(built))
     if proofread.find_browser():
         check_in_a_browser((site / PAGE).as_uri())
+        check_search_and_old_addresses(site)
         check_pdf(built)
     assert packed(site) == {"notebooks/01_a.ipynb", "notebooks/coursework/01_a.ipynb"}
-    assert traces(site) - {"selfsim.pdf"} == {"01_a.html", "01_a.ipynb", "searchindex.js"}
+    downloads = {"01_a.ipynb", "07_old.ipynb"}
+    assert traces(site) - {"selfsim.pdf"} == {"01_a.html", "searchindex.js"} | downloads
     assert len(list(site.glob("_images/*"))) == 2
 
     (built / "notebooks/01_a.py").write_text(CHAPTER.replace("A cell.", "Reworded."))
