@@ -1,33 +1,41 @@
-# %% ex-read-mechanism: an autocorrelation
+# %% ex-read-mechanism: Now solve for b
 def estimate_b(path):
-    return time_average(path, 1) / time_average(path, 0)
+    return acf(path, 1)[1]
 
 
-# %% ex-read-mechanism: cannot tell the sign
+# %% ex-read-mechanism: Keep the sign
 def estimate_b(path):
-    return np.sqrt(path.var() - 1)
+    rho = abs(acf(path, 1)[1])
+    return (1 - np.sqrt(1 - 4 * rho**2)) / (2 * rho)
 
 
 # %% ex-read-mechanism: correct
 def estimate_b(path):
     rho = np.corrcoef(path[1:], path[:-1])[0, 1]
-    return (1 - np.sqrt(1 - 4 * rho**2)) / (2 * rho)
+    return min(np.roots([rho, -1, rho]), key=abs)
 
 
-# %% ex-break-rotation: split evenly
-bad_angle = 1 / 4
+# %% ex-spectrum-echo: a factor of 2
+def echo_spectrum(f, b, d):
+    return 1 + b**2 + b * np.cos(2 * np.pi * f * d)
 
-# %% ex-break-rotation: come close to the mean
-bad_angle = 1e-8 * np.sqrt(2)
 
-# %% ex-break-rotation: a share of a turn
-bad_angle = 2 * np.pi / 3
+# %% ex-spectrum-echo: not radians
+def echo_spectrum(f, b, d):
+    return 1 + b**2 + 2 * b * np.cos(f * d)
 
-# %% ex-break-rotation: correct
-bad_angle = 2 / 5
 
-# %% ex-break-rotation: correct
-bad_angle = 4 / 9
+# %% ex-spectrum-echo: correct
+def echo_spectrum(f, b, d):
+    return [abs(1 + b * np.exp(2j * np.pi * one * d)) ** 2 for one in f]
 
-# %% ex-break-rotation: correct
-bad_angle = 0
+
+# %% ex-pacific-cycle: That is the frequency
+def main_period(x):
+    f, power = periodogram(x)
+    return f[power.argmax()]
+
+
+# %% ex-pacific-cycle: correct
+def main_period(x):
+    return len(x) / abs(np.fft.rfft(x - x.mean())).argmax()
