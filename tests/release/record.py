@@ -1,4 +1,4 @@
-"""Record a release: its names, signatures and make targets, its pickles, and a class's folder.
+"""Record a release: its names, signatures, make targets and pages, its pickles, and a class's folder.
 
 Run it once for each release, with that release's library first on the path, and with the packages
 of requirements-coursework.txt:
@@ -175,6 +175,20 @@ def recordings(seed):
     ]
 
 
+def pages(root):
+    """Return each page of the book, with the anchors of its sections, statements and exercises."""
+    found = {}
+    for source in sorted(root.glob("book/**/*.md")) + sorted(root.glob("[bn]*/*.py")):
+        text = source.read_text(encoding="utf-8")
+        text = re.sub(r"(?m)^# ?", "", text) if source.suffix == ".py" else text
+        titles = re.findall(r"(?m)^#{2,} (.+)", text)
+        slugs = [re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-") for title in titles]
+        labels = re.findall(r"(?m)^\(([\w-]+)\)=|^:label: (\S+)", text)
+        page = source.relative_to(root).with_suffix("").as_posix()
+        found[page] = slugs + ["".join(label) for label in labels]
+    return found
+
+
 def record_class(archive):
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-c", ONE_ROUND, folder], cwd=ROOT, check=True)
@@ -192,6 +206,7 @@ if __name__ == "__main__":
     record = {
         "names": public_names(),
         "targets": dict.fromkeys(make_targets(ROOT)),
+        "pages": pages(ROOT),
         "states": {name: plain(thing) for name, thing in objects.items()},
         "answers": {key: plain(ask(objects[name])) for key, (name, ask) in questions().items()},
     }

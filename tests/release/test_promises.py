@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from release import record
 from sklearn.base import clone
 
@@ -17,6 +18,7 @@ import selfsim as ss
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent for path in HERE.glob("*/names.json"))
+WITH_PAGES = [each for each in RELEASES if each.name != "1fadac2"]  # its pages are all c388ea1's
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -94,6 +96,20 @@ def test_names_and_signatures(release):
 
 def test_make_targets(release):
     assert set(recorded(release, "targets")) <= set(record.make_targets(HERE.parents[1]))
+
+
+@pytest.mark.parametrize("release", WITH_PAGES, ids=lambda folder: folder.name)
+def test_each_address_leads_to_its_section(release):
+    now = record.pages(HERE.parents[1])
+    moved = yaml.safe_load((HERE.parents[1] / "book/moved.yml").read_text())
+    lost = []
+    for page, anchors in recorded(release, "pages").items():
+        move = moved.get(page.removeprefix("notebooks/"), {})
+        successors = [f"notebooks/{name}" for name in move["pages"]] if move else [page]
+        there = {each.removesuffix("-optional") for name in successors for each in now[name]}
+        renamed = move.get("anchors", {})
+        lost += [f"{page}#{each}" for each in anchors if renamed.get(each, each) not in there]
+    assert not lost
 
 
 def assert_holds(state, old):
