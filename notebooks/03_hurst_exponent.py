@@ -7,17 +7,25 @@
 # ---
 
 # %% [markdown]
-# # Exponents of real series
+# # The Hurst exponent
 #
-# The Nile's wet years come in runs, and so do its dry ones. Hurst (1951) met this while planning
-# reservoirs, and the exponent bears his name. Here are a hundred years of its flow. Does the river
-# have a long memory?
+# How large must a reservoir be, if it is to turn an uneven river into a steady supply? Harold Hurst spent
+# decades on that question for the Nile. He found that the textbook answer was far too small, because wet years
+# follow wet years, and dry follow dry, for decades on end. The number that measures this persistence now bears
+# his name. It is used for heartbeats, network traffic and prices, and it is easy to get wrong.
 #
-# Whittle's estimate, a standard one, says yes, and one extra fact all but undoes it. This chapter shows how well an
-# exponent *can* be known from a short series, how to get there, and what passes for memory in real
-# data. You need [fractional Gaussian noise](06_self_similarity.py) and
-# [the spectrum](#sec-spectrum); the last section builds on
-# [counting under any mixing](18_any_mixing.py).
+# :::{admonition} In this chapter
+# :class: goals
+# You will learn to
+#
+# - say what long memory is, and what a Hurst exponent means;
+# - estimate the exponent by the rescaled range, detrended fluctuation analysis and Whittle's likelihood;
+# - choose among the three methods, and put a standard error on the answer;
+# - recognise what imitates long memory in real data.
+#
+# You need [the ACF and AR processes](01_memory.py), and [the periodogram](#sec-spectrum). The sections marked
+# optional can be skipped.
+# :::
 
 # %% tags=["hide-cell"]
 import warnings
@@ -27,7 +35,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import fft, linalg, signal
+from scipy import linalg, optimize, special
 from statsmodels.datasets import elnino, nile
 
 import selfsim as ss
@@ -44,565 +52,636 @@ pd.set_option("display.float_format", "{:z.2f}".format)
 warnings.showwarning = lambda message, *_: print("Warning:", message)
 
 
-def watched(function: Callable, *arguments: Any, **options: Any) -> tuple[Any, list]:
-    """Return the result of a call, and the texts of its warnings."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        result = function(*arguments, **options)
-    return result, [str(warning.message) for warning in caught]
+def quietly(
+    function: Callable, x: Any, kind: str = "increments", **options: Any
+) -> Any:
+    with warnings.catch_warnings(action="ignore"):
+        return function(x, kind=kind, **options)
 
-
-def hurst_aloud(x: Any, kind: str = "increments", **options: Any) -> Any:
-    """Call estimate_hurst on one series, and print its answer and its warnings."""
-    found, said = watched(ss.estimate_hurst, x, kind=kind, **options)
-    hurst, error, p_value = found.to_frame().iloc[0, :3]
-    print(f"H = {hurst:.2f} ± {error:.2f}; p-value of the fit: {p_value:.1g}")
-    for text in said:
-        print("Warning:", text)
-    return found
-
-
-# %%
-flow = nile.load_pandas().data.set_index("year")["volume"]
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The yearly flow of the Nile from 1871 to 1970. It is mostly above its mean before 1899, and mostly below afterwards."}, "figure": {"caption": "The Nile at Aswan, as given by Cobb (1978). Years above and below the mean (dashed) come in runs.", "name": "fig-nile-flow"}}
-fig, ax = plt.subplots(figsize=(7, 2.8))
-ax.plot(flow, marker=".", **plots.DATA)
-ax.axhline(flow.mean(), **plots.TRUTH)
-ax.set(xlabel="year", ylabel="flow ($10^8$ m$^3$)")
-plt.show()
 
 # %% [markdown]
-# (sec-hurst-bound)=
-# ## How well can it be known?
+# ## Hurst's question
 #
-# We estimate $H$ by noticing that the data would look different if $H$ were different. The less
-# they would, the less we can know.
+# Take a hundred years of the Nile's flow, and suppose that a dam releases the mean flow every year. The
+# reservoir then gains each year's departure from the mean, so its level is the cumulative sum of the departures.
+# If it is never to overflow or run dry, it must hold the *range* $R$ of that sum: its maximum minus its minimum.
+
+# %%
+years, flow = nile.load_pandas().data.to_numpy().T
+level = np.cumsum(flow - flow.mean())
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: the Nile's yearly flow, mostly above its mean before 1899 and below it afterwards. Right: the reservoir's level rises until 1898 and then falls, over a far wider range than for shuffled years."}, "figure": {"caption": "Left: the Nile at Aswan, from Cobb (1978), and its mean (dashed). Right: the reservoir's level, for the real order of the years (blue) and for five random orders (grey). Both axes are in units of $10^8$ cubic metres.", "name": "fig-nile-flow"}}
+shuffled = rng.permuted(np.tile(flow - flow.mean(), (RUNS, 1)), axis=1).cumsum(axis=1)
+fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.6))
+left.plot(years, flow, linewidth=1)
+left.axhline(flow.mean(), **plots.TRUTH)
+left.set(xlabel="year", ylabel="flow")
+right.plot(years, shuffled[:5].T, **plots.DATA)
+right.plot(years, level)
+right.set(xlabel="year", ylabel="reservoir level")
+plt.show()
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the real range is over twice the mean range for shuffled years"}
+assert np.ptp(level) > 2 * np.ptp(shuffled, axis=1).mean()
+
+# %% [markdown]
+# Shuffling the years keeps every value and destroys the memory, and then a reservoir of under half the size
+# will do. For independent values, the range over $m$ years grows like $m^{1/2}$, as the standard deviation of
+# their sum does. In records of rivers, rainfall and tree rings, Hurst (1951) found that it grew like $m^H$,
+# with $H$ near 0.7. What kind of process does that?
 #
-# :::{prf:theorem} The Cramér-Rao bound, for fGn
-# :label: thm-hurst-bound
-# Let $n$ values be Gaussian, with a known mean and the covariance $\sigma^2 \Gamma(H)$. Write
-# $A = \Gamma^{-1} \, \partial \Gamma / \partial H$ for its relative change with $H$. If $\sigma$ is
-# unknown, no unbiased estimate of $H$ has a variance below $1/I$, where
+# (sec-hurst-long-memory)=
+# ## Long memory
+#
+# The variance of a sum is the sum of all the covariances between its terms. Among $m$ consecutive values of a
+# stationary process, $m - |k|$ pairs are at lag $k$, so
 #
 # $$
-# I = \tfrac12 \operatorname{tr} A^2 - \tfrac1{2n} (\operatorname{tr} A)^2 .
-# $$
+# \operatorname{Var}(X_1 + \dots + X_m) = m \sum_{|k| < m} \Big(1 - \frac{|k|}{m}\Big) \gamma(k).
+# $$ (eq-variance-of-sum)
+#
+# The autocovariance $\gamma(k)$ of an AR or MA process decays geometrically or faster, so the sum on the right
+# converges, as a rule to a positive constant. The variance then grows like $m$, and the standard deviation like
+# $m^{1/2}$, as for independent values. This is *short memory*. To explain Hurst's finding, the sum must diverge.
+#
+# :::{prf:definition} Long memory and the Hurst exponent
+# :label: def-long-memory
+# A stationary process has *long memory*, or *long-range dependence*, if $\sum_k |\gamma(k)| = \infty$. Its *Hurst
+# exponent* is $H$ if the standard deviation of a sum of $m$ consecutive values grows like $m^H$ for large $m$.
 # :::
 #
-# The number $I$ is Fisher's information (Cramér, 1946). Its second term removes the part of the
-# change that a different $\sigma$ could imitate.
+# The simplest model is *fractional Gaussian noise* (fGn). It is the stationary Gaussian process for which that
+# standard deviation is exactly $\sigma m^H$ at every $m$, with $0 < H < 1$. This requirement fixes its ACF:
+#
+# $$
+# \rho(k) = \tfrac12 \left( |k + 1|^{2H} - 2 |k|^{2H} + |k - 1|^{2H} \right) \approx H (2H - 1) \, k^{2H - 2},
+# $$ (eq-fgn-acf)
+#
+# where the approximation holds at large lags. The cumulative sum of fGn is called *fractional Brownian motion*
+# (fBm), and fGn is said to be its *increments*. Compare the three exponents 0.2, 0.5 and 0.8 in {numref}`fig-fgn-steps`.
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The ACF of fractional Gaussian noise (left), and one path of its cumulative sum, fractional Brownian motion (right). The dashed line is the ACF of an AR(1) process with the same correlation at lag 1.", "name": "fig-fgn-steps"}}
+lags, seed = np.arange(1, 21), rng.integers(2**32)
 
 
-# %%
-def bound(hurst: float, n: int) -> float:
-    here = linalg.toeplitz(fgn_autocovariance(hurst, np.arange(n)))
-    near = linalg.toeplitz(fgn_autocovariance(hurst + 1e-6, np.arange(n)))
-    change = linalg.solve(here, (near - here) / 1e-6)
-    information = np.sum(change * change.T) / 2 - np.trace(change) ** 2 / (2 * n)
-    return information**-0.5
+def draw(hurst: float) -> str:
+    acf, motion = fgn_autocovariance(hurst, lags), ss.fbm(hurst, 500, rng=seed)[0]
+    left.plot(lags, acf, "o", color=plots.COLOURS[0])
+    left.plot(lags, acf[0] ** lags, **plots.TRUTH)
+    right.plot(
+        (motion - motion.mean()) / motion.std(), color=plots.COLOURS[0], linewidth=0.9
+    )
+    return f"The ACF is {acf[0]:z.2f} at lag 1, and {acf[-1]:z.2f} at lag 20."
 
 
-# %%
-print(
-    f"From 100 values, an unbiased estimate has an error of at least {bound(0.7, 100):.3f}."
-)
+fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.4))
+left.set(xlabel="lag $k$", ylabel="ACF", ylim=(-0.5, 0.8), xticks=[1, 5, 10, 15, 20])
+right.set(xlabel="time", ylabel="standardised fBm")
+alt = "As H grows, the ACF goes from negative to slowly decaying, and the path gets smoother."
+controls = {"H": np.arange(1, 10) / 10}
+explore(fig, draw, controls, start={"H": 0.8}, panels=[0.2, 0.5, 0.8], alt=alt)
 
 # %% [markdown]
-# That is enough to tell 0.7 from 0.5. But the [wavelet regression](#sec-wavelet-regression) comes
-# nowhere near it. To stay clear of the bend that sampling makes, it drops the two finest octaves,
-# and with them three quarters of the coefficients. That default suits long series, so we also try it
-# from octaves 2 and 1, which gives it more coefficients and more bias.
+# - With $H = 1/2$, fGn is white noise, and its cumulative sum is a random walk.
+# - With $H > 1/2$, the series is *persistent*: high values tend to follow high values, and the sum is smoother.
+#   The ACF decays like a power of the lag, too slowly to have a finite sum, so there is long memory.
+# - With $H < 1/2$, the series is *anti-persistent*: each value tends to be undone, and the sum is rougher.
+#
+# Long memory makes averages converge slowly. The mean of $n$ values is their sum divided by $n$, so its standard
+# error is $\sigma n^{H - 1}$, and not the familiar $\sigma / \sqrt n$. The library's `ss.fgn` simulates paths with $\sigma = 1$:
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Error against length on log axes. Three wavelet regressions lie several times above the bound. Whittle's likelihood lies just above it."}, "figure": {"caption": "Errors on fGn with $H = 0.7$, with bands of two standard errors. On short series the wavelet regression gains much from finer octaves. Whittle's likelihood, which we build next, still does better, and comes close to the bound.", "name": "fig-hurst-bound"}}
-LENGTHS = [128, 256, 512, 1024]
-STARTS = {f"wavelets, from octave {first}": first for first in (3, 2, 1)}
-squares = {name: [] for name in [*STARTS, "Whittle's likelihood"]}
-for n in LENGTHS:
-    noises = ss.fgn(0.7, n, n_paths=10 * RUNS, rng=rng)
-    last = watched(ss.estimate_exponents, noises[0], kind="increments")[0].octaves[1]
-    for name, first in STARTS.items():
-        options = {"kind": "increments", "octaves": (first, last)}
-        fits = [watched(ss.estimate_exponents, x, **options)[0] for x in noises[:RUNS]]
-        squares[name].append([(found.hurst[0] - 0.7) ** 2 for found in fits])
-    by_whittle = watched(ss.estimate_hurst, noises, kind="increments")[0].hurst
-    squares["Whittle's likelihood"].append((by_whittle - 0.7) ** 2)
-bounds = np.array([bound(0.7, n) for n in LENGTHS])
-fig, ax = plt.subplots(figsize=(7, 3.2))
-errors = {}
-for name, runs in squares.items():
-    mean, margin = np.mean(runs, axis=1), 2 * pd.DataFrame(runs).sem(axis=1)
-    errors[name] = np.sqrt(mean)
-    ax.loglog(LENGTHS, errors[name], "o-", label=name)
-    ax.fill_between(LENGTHS, np.sqrt(mean - margin), np.sqrt(mean + margin), alpha=0.2)
-ax.loglog(LENGTHS, bounds, label="the bound", **plots.TRUTH)
-ax.minorticks_off()
-ax.set_xticks(LENGTHS, LENGTHS)
-ax.set_yticks([0.02, 0.05, 0.1, 0.2, 0.5], [0.02, 0.05, 0.1, 0.2, 0.5])
-ax.set(xlabel="length", ylabel="root mean square error")
-ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+# %%
+means = ss.fgn(0.8, 100, n_paths=4000, rng=rng).mean(axis=1)
+print(f"100 values give a mean as precise as {1 / means.var():.0f} independent values.")
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the standard error of the mean is $n^{H-1}$"}
+assert abs(means.std() / 100 ** (0.8 - 1) - 1) < 5 / np.sqrt(2 * len(means))
+
+# %% [markdown]
+# (sec-rescaled-range)=
+# ## The rescaled range (R/S)
+#
+# Hurst's own method of estimating $H$ follows his question. Cut the series into segments of $m$ values. In each
+# segment, find the reservoir's range $R$, and divide it by the segment's standard deviation $S$ to remove the
+# units. The mean of these ratios is the *rescaled range*, R/S (Mandelbrot and Wallis, 1969).
+
+
+# %% tags=["given"]
+def segments(x: np.ndarray, m: int) -> np.ndarray:
+    return x[: len(x) // m * m].reshape(-1, m)  # one segment in each row
+
+
+def rescaled_range(x: np.ndarray, m: int) -> float:
+    rows = segments(x, m)
+    levels = np.cumsum(rows - rows.mean(axis=1, keepdims=True), axis=1)
+    return np.mean(np.ptp(levels, axis=1) / rows.std(axis=1))
+
+
+# %% [markdown]
+# If R/S grows like $m^H$, then its logarithm is a straight line in $\log m$, with slope $H$. We fit that line
+# at ten segment lengths, or *scales*, evenly spaced in $\log m$.
+
+
+# %% tags=["given"]
+def log_slope(statistic: Callable, shortest: int, longest: int) -> float:
+    scales = np.unique(np.geomspace(shortest, longest, 10).round().astype(int))
+    values = [statistic(m) for m in scales]
+    return np.polyfit(np.log(scales), np.log(values), 1)[0]
+
+
+# %% [markdown]
+# There is a catch. The power law holds only for large $m$, and at small $m$ R/S grows faster, so even white
+# noise gives a slope above $1/2$. Anis and Lloyd (1976) found the exact mean of R/S for Gaussian white noise. The
+# usual correction divides by it. White noise then has a slope of 0, so we add $1/2$ back.
+
+
+# %%
+def anis_lloyd(m: int) -> float:
+    i = np.arange(1, m)
+    return special.beta((m - 1) / 2, 1 / 2) / np.pi * np.sum(np.sqrt((m - i) / i))
+
+
+def rs_hurst(x: np.ndarray, shortest: int = 8, corrected: bool = True) -> float:
+    slope = log_slope(lambda m: rescaled_range(x, m), shortest, len(x) // 2)
+    of_white_noise = log_slope(anis_lloyd, shortest, len(x) // 2)
+    return slope - of_white_noise + 1 / 2 if corrected else slope
+
+
+print(f"Plain: {rs_hurst(flow, corrected=False):.2f}. Corrected: {rs_hurst(flow):.2f}.")
+
+# %% [markdown]
+# (sec-detrended-fluctuation)=
+# ## Detrended fluctuation analysis (DFA)
+#
+# A range depends on just two extreme points. *Detrended fluctuation analysis*, which C.-K. Peng et al. (1994)
+# devised for DNA sequences, uses every point. Take the cumulative sum of the whole series, and cut it into
+# segments of $m$ values. Fit a straight line to each segment. The *fluctuation* $F(m)$ is the root mean square of
+# the residuals, and it too grows like $m^H$. DFA of order 2 fits parabolas, and so ignores a linear trend in
+# the series, whose cumulative sum is a parabola.
+
+
+# %% tags=["given"]
+def fluctuation(x: np.ndarray, m: int, order: int = 1) -> float:
+    columns = segments(np.cumsum(x - x.mean()), m).T
+    powers = np.vander(np.linspace(-1, 1, m), order + 1)
+    fitted = powers @ np.linalg.lstsq(powers, columns, rcond=None)[0]
+    return np.sqrt(np.mean((columns - fitted) ** 2))
+
+
+# %% [markdown]
+# DFA is also biased at small scales, and has the same remedy (Kantelhardt et al., 2001). For white noise and
+# order $q$, the mean of $F(m)^2$ is proportional to $m - (q + 1)^2 / m$. We stop at a quarter of the length,
+# since $F(m)$ is erratic when it comes from very few segments.
+
+
+# %% tags=["given"]
+def dfa_hurst(x: np.ndarray, shortest: int = 4, order: int = 1) -> float:
+    def relative(m: int) -> float:
+        return fluctuation(x, m, order) / np.sqrt(m - (order + 1) ** 2 / m)
+
+    return log_slope(relative, shortest, len(x) // 4) + 1 / 2
+
+
+# %%
+print(f"DFA: {dfa_hurst(flow):.2f}")
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The Nile's rescaled range and fluctuation against the scale, on log axes. Both rise more steeply than the curves for white noise, with some scatter."}, "figure": {"caption": "The Nile's R/S and fluctuation (dots) rise faster with the scale than those of white noise (dashed). Each corrected estimate is 1/2 plus the difference between the two slopes. The fluctuation is in standard deviations of the flow.", "name": "fig-nile-rs-dfa"}}
+fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.6))
+wide, narrow = (
+    np.geomspace(*ends, 10).round().astype(int) for ends in [(8, 50), (4, 25)]
+)
+left.loglog(wide, [rescaled_range(flow, m) for m in wide], "o")
+left.plot(wide, [anis_lloyd(m) for m in wide], **plots.TRUTH)
+right.loglog(narrow, [fluctuation(flow / flow.std(), m) for m in narrow], "o")
+right.plot(narrow, np.sqrt((narrow - 4 / narrow) / 15), **plots.TRUTH)
+for ax, name, xs, ys in [
+    (left, "R/S", [10, 20, 40], [3, 6, 12]),
+    (right, "fluctuation $F(m)$", [5, 10, 20], [0.4, 0.8, 1.6]),
+]:
+    ax.set(xlabel="scale $m$ (years)", ylabel=name, xticks=xs, yticks=ys)
+    ax.set(xticklabels=xs, yticklabels=ys)
+    ax.minorticks_off()
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Whittle's error is within about 15% of the bound, and the wavelets' over twice it from each octave; on the shortest series octave 2 beats octave 3"}
-chance = 4 / np.sqrt(2 * 10 * RUNS)  # four standard errors of an RMSE, relatively
-assert (errors["Whittle's likelihood"] / bounds < 1.15 + chance).all()
-assert (errors["Whittle's likelihood"] / bounds > 1 - chance).all()
-assert all((errors[name] / bounds > 2).all() for name in STARTS)
-assert errors["wavelets, from octave 2"][0] < errors["wavelets, from octave 3"][0] / 1.5
-
-# %% [markdown]
-# That was for $H = 0.7$. Near the ends of its range, and on short series, Whittle's estimate is further from
-# the bound. Near 1 the wandering of the series is hard to tell from its unknown mean, which the bound takes as known.
-
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The root mean square error of Whittle's estimate on fGn, as a multiple of the bound for unbiased estimators. Each entry is from 2,000 series.", "name": "tab-hurst-ends"}}
-multiples = pd.DataFrame(index=pd.Index([128, 256], name="length"), dtype=float)
-for hurst in (0.05, 0.3, 0.7, 0.9, 0.95):
-    for n in multiples.index:
-        noises = ss.fgn(hurst, n, n_paths=10 * RUNS, rng=rng)
-        found = watched(ss.estimate_hurst, noises, kind="increments")[0].hurst
-        multiples.loc[n, f"H = {hurst}"] = np.sqrt(
-            np.mean((found - hurst) ** 2)
-        ) / bound(hurst, n)
-multiples
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the error is within about 15% of the bound at 0.3 and 0.7, and over 1.5 times it at both ends for 128 values"}
-assert (multiples[["H = 0.3", "H = 0.7"]] < 1.15 * (1 + chance)).all(axis=None)
-assert (multiples.loc[128, ["H = 0.05", "H = 0.95"]] > 1.5).all()
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: both formulas for white noise agree with simulation"}
+white = rng.standard_normal((RUNS, 2000))
+for m in (5, 20):
+    ratios = [[rescaled_range(x, m) / anis_lloyd(m) for x in white]]
+    for q, factor in [(1, 1 / 15), (2, 3 / 70)]:
+        formula = factor * (m - (q + 1) ** 2 / m)
+        ratios.append([fluctuation(x, m, q) ** 2 / formula for x in white])
+    assert (
+        abs(np.mean(ratios, axis=1) - 1) < 5 * pd.DataFrame(ratios).sem(axis=1)
+    ).all()
 
 # %% [markdown]
 # (sec-whittle-hurst)=
 # ## Whittle's likelihood
 #
-# The exact likelihood needs the inverse of $\Gamma$. Whittle (1953) saw a way round it: the waves
-# that make up a stationary series are nearly independent. So take the *cosine transform*, which
-# writes the series as a sum of cosines of rising frequency. Leave out its first term, the mean.
-# Treat each coefficient $c_k$ as an independent Gaussian, with the
-# variance $\sigma^2 v_k(H)$ that the model gives it. With the best $\sigma$ put in, minus twice the
-# mean log-likelihood is, up to a constant,
+# R/S and DFA leave us to choose the scales, and give no standard error: the points in {numref}`fig-nile-rs-dfa`
+# come from the same data, so the usual error of a regression does not apply. A third method fits fGn by maximum
+# likelihood, and works with the spectrum. Near frequency 0, the spectrum of fGn is proportional to $f^{1 - 2H}$. So
+# long memory shows as power that grows without limit at low frequencies.
+#
+# Whittle (1953) used the fact that the values $I_j$ of the periodogram are nearly independent, each with
+# a nearly exponential distribution. Write the mean of $I_j$ under the model as $\sigma^2 s_j(H)$. The log-likelihood is then
+# $-\sum_j [\log (\sigma^2 s_j) + I_j / (\sigma^2 s_j)]$, and the best $\sigma^2$ is the mean of $I_j / s_j$. With that
+# substituted, maximising the likelihood is the same as minimising
 #
 # $$
-# D(H) = \log \Big( \operatorname{mean}_k \frac{c_k^2}{v_k(H)} \Big) + \operatorname{mean}_k \log v_k(H).
+# D(H) = \log \Big( \operatorname{mean}_j \frac{I_j}{s_j(H)} \Big) + \operatorname{mean}_j \log s_j(H).
 # $$
 #
-# The variances $v_k$ come from transforming $\Gamma$ itself. So they are exact at every length,
-# bend and all, and no frequency has to be dropped.
-
-
-# %% tags=["given"]
-def variances(hurst: float, n: int) -> np.ndarray:
-    covariance = linalg.toeplitz(fgn_autocovariance(hurst, np.arange(n)))
-    return np.diag(fft.dctn(covariance, norm="ortho"))[1:]
+# For $s_j$ we take the exact mean of the periodogram of $n$ values. It is the sum that defines the spectrum, with
+# the weights of {eq}`eq-variance-of-sum`: $\sum_{|k| < n} (1 - |k|/n) \rho(k) \cos(2 \pi j k / n)$. We leave out frequency 0,
+# which holds only the mean of the series. The function `deviance` computes $D(H)$.
 
 
 # %% tags=["given"]
 def deviance(hurst: float, x: np.ndarray) -> float:
-    squares, model = fft.dct(x, norm="ortho")[1:] ** 2, variances(hurst, len(x))
-    return np.log(np.mean(squares / model)) + np.mean(np.log(model))
+    n, lags = len(x), np.arange(len(x))
+    j = np.arange(1, (n + 1) // 2)
+    periodogram = abs(np.fft.fft(x)[j]) ** 2 / n
+    weighted = (1 - lags / n) * fgn_autocovariance(hurst, lags)
+    model = 2 * np.fft.fft(weighted)[j].real - 1  # lags of both signs, and lag 0 once
+    return np.log(np.mean(periodogram / model)) + np.mean(np.log(model))
+
+
+def whittle_hurst(x: np.ndarray) -> float:
+    return optimize.minimize_scalar(deviance, bounds=(0.01, 0.99), args=(x,)).x
 
 
 # %%
-grid = np.linspace(0.01, 0.99, 99)
-by_hand = grid[np.argmin([deviance(hurst, flow.to_numpy()) for hurst in grid])]
-print(f"H = {by_hand:.2f}")
+print(f"Whittle: {whittle_hurst(flow):.2f}")
 
 # %% [markdown]
-# The library's `estimate_hurst` does the same in $n \log n$ steps. It adds a standard error, a test of
-# fit, and an estimate from low frequencies alone. A stationary record like this counts as increments.
+# (sec-hurst-comparison)=
+# ## Which method is best?
+#
+# All three methods find the Nile persistent, but they disagree on how much. To see which to believe, we give
+# them the same simulated paths of fGn, whose exponent we know. A method can err by its *bias*, the difference
+# between its mean estimate and the truth, and by its *spread*, the standard deviation of its estimates.
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Errors of four estimators at four exponents, for 128 and 1,024 values. Plain R/S is too high at small exponents, and corrected R/S too low at large ones. DFA and Whittle are centred near zero, and Whittle has the shorter bars."}, "figure": {"caption": "The errors of each method on the same 200 paths of fGn. A marker shows the bias, and its bar reaches one standard deviation to either side.", "name": "fig-hurst-methods"}}
+HURSTS = np.array([0.3, 0.5, 0.7, 0.9])
+methods = {"plain R/S": lambda x: rs_hurst(x, corrected=False)}
+methods |= {"corrected R/S": rs_hurst, "DFA": dfa_hurst, "Whittle": whittle_hurst}
+fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7, 3))
+bias, spread = np.zeros((2, 2, 4, 4))  # each by length, method and exponent
+for i, (ax, n) in enumerate(zip(axes, [128, 1024], strict=True)):
+    draws = np.array([ss.fgn(h, n, n_paths=RUNS, rng=rng) for h in HURSTS])
+    for k, (name, method) in enumerate(methods.items()):
+        found = np.apply_along_axis(method, 2, draws)
+        bias[i, k], spread[i, k] = found.mean(axis=1) - HURSTS, found.std(axis=1)
+        places = HURSTS + 0.03 * (k - 1.5)
+        ax.errorbar(places, bias[i, k], spread[i, k], fmt="vs^o"[k], label=name)
+    ax.axhline(0, **plots.TRUTH)
+    ax.set(title=f"{n:,} values", xlabel="true exponent $H$", xticks=HURSTS)
+axes[0].set_ylabel("estimate minus truth")
+fig.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper center")
+plt.show()
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: R/S has these biases, and DFA and Whittle little; on 1,024 values DFA's spread is over 1.4 times Whittle's"}
+assert (bias[:, 0, 1] > 0.03).all() and (abs(bias[:, 1, 1]) < 0.04).all()
+assert (bias[:, 1, 0] > 0.02).all() and (bias[:, 1, 3] < -0.1).all()
+assert (abs(bias[0, 2:]) < 0.07).all() and (abs(bias[1, 2:]) < 0.035).all()
+assert np.mean(spread[1, 2] / spread[1, 3]) > 1.4
+
+# %% [markdown]
+# Plain R/S finds memory in white noise. The correction removes that bias at $H = 1/2$, but it pulls other
+# exponents towards $1/2$, and eight times the data helps little. That is one reason for its low value on the Nile.
+# DFA and Whittle's likelihood have little bias, and Whittle's has the smaller spread. With about a hundred values
+# no method is precise, so differences like those on the Nile are no surprise.
+#
+# But that contest favours Whittle's likelihood, which was told the true model. So we try two series that are
+# not fGn. One has a linear trend added, which rises by three standard deviations in all. The other is AR(1), whose
+# memory is short, so that its exponent is $1/2$. A careful user of R/S or DFA would guard against these faults
+# by leaving out the small scales, or by using order 2, so we include those versions too.
+
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The mean and standard deviation of the estimates, from 200 paths of 1,024 values. R/S and DFA are corrected, and the AR(1) coefficient is 0.4. The last two rows are the library's estimates, which the next section describes.", "name": "tab-hurst-misfit"}}
+pure = ss.fgn(0.7, 1024, n_paths=RUNS, rng=rng)
+cases = {
+    "fGn (H = 0.7)": pure,
+    "with a trend (H = 0.7)": pure + np.linspace(0, 3, 1024),
+}
+cases["AR(1) (H = 0.5)"] = ss.ar1(0.4, 1024, n_paths=RUNS, rng=rng)
+rivals = {
+    "R/S": rs_hurst,
+    "R/S, scales from 32": lambda x: rs_hurst(x, 32),
+    "DFA": dfa_hurst,
+    "DFA, order 2, scales from 32": lambda x: dfa_hurst(x, 32, order=2),
+    "Whittle": whittle_hurst,
+}
+results, warned = {}, {}
+for case, paths in cases.items():
+    fit = quietly(ss.estimate_hurst, paths)
+    results[case] = {k: np.apply_along_axis(f, 1, paths) for k, f in rivals.items()}
+    results[case] |= {"library: hurst": fit.hurst, "library: low_hurst": fit.low_hurst}
+    warned[case] = np.mean(fit.p_values < 0.01)
+results = pd.DataFrame(results)
+results.map(lambda found: f"{found.mean():.2f} ± {found.std():.2f}")
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: both faults bias Whittle more than they bias DFA; DFA of order 2 and the low-frequency estimate are less biased too, at over twice Whittle's spread"}
+off = abs(results.map(np.mean) - [0.7, 0.7, 0.5]).iloc[:, 1:]
+guarded, spreads = (
+    ["DFA, order 2, scales from 32", "library: low_hurst"],
+    results.map(np.std),
+)
+assert (off.loc[["DFA", *guarded]] + 0.05 < off.loc["Whittle"]).all(axis=None)
+assert (spreads.loc[guarded] > 2 * spreads.loc["Whittle"]).all(axis=None)
+
+# %% [markdown]
+# Now Whittle's estimate is precise and wrong, and DFA does better. The trend adds power at the lowest frequencies.
+# The spectrum of AR(1) slopes like that of fGn at high frequencies, where most of the periodogram's values lie.
+# DFA of order 2 on large scales resists both faults, but its spread is much wider. No method wins everywhere:
+# Whittle's likelihood is best if fGn fits, and large scales are safer if it does not. So we need a test of fit.
+#
+# (sec-estimate-hurst)=
+# ## The library's estimate
+#
+# `ss.estimate_hurst` maximises Whittle's likelihood, in a version that uses the cosine transform. It adds a
+# standard error, and a p-value for the hypothesis that the series is fGn. It also makes a second estimate,
+# `low_hurst`, from the low frequencies alone and with any linear trend removed, as in the *local Whittle* method
+# (Robinson, 1995). If the p-value is under 0.01 it warns, and under 0.00001 it reports the second estimate
+# as `hurst`. On the two misfitting series of {numref}`tab-hurst-misfit` it nearly always warns, but often does not
+# switch, so `hurst` is still biased. Whenever you see the warning, read `low_hurst`.
+#
+# You must say what kind of series you have. Use `kind="increments"` for a stationary series, like fGn, a river's
+# flow or daily returns. Use `kind="path"`, the default, for a cumulative sum, like fBm or a log price.
+
 
 # %%
-river = ss.estimate_hurst(flow, kind="increments")
-print(river.to_frame().T)
+def report(x: np.ndarray, kind: str = "increments", **options: Any) -> Any:
+    found = ss.estimate_hurst(x, kind=kind, **options)
+    hurst, error = found.hurst[0], found.standard_errors[0]
+    print(f"H = {hurst:.2f} ± {error:.2f}; p-value of the fit: {found.p_values[0]:.1g}")
+    return found
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the two agree, the model is not rejected, and 1/2 is over four errors away"}
-assert abs(river.hurst[0] - by_hand) < 0.01 and river.p_values[0] > 0.05
+
+river = report(flow)
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the library agrees with our Whittle estimate, fGn is not rejected, and 1/2 is over four standard errors away; in the table, the test warns of the faults and seldom of fGn"}
+assert abs(river.hurst[0] - whittle_hurst(flow)) < 0.02 and river.p_values[0] > 0.05
 assert river.hurst[0] - 0.5 > 4 * river.standard_errors[0]
+of_fgn, *of_faults = warned.values()
+assert of_fgn < 0.05 and min(of_faults) > 0.8
+assert (off.loc["library: hurst"] > 0.03).all()
 
 # %% [markdown]
 # (sec-nile-step)=
 # ## A step passes for memory
 #
-# So the Nile is far from white noise, and fGn fits. Now the extra fact. Cobb (1978) found that the
-# flow changed level around 1898. Take from each of the two periods its own mean. (From here on,
-# `hurst_aloud` calls `estimate_hurst`, and prints its answer and any warning.)
+# So the Nile is far from white noise, and fGn fits it. But look again at {numref}`fig-nile-flow`. Cobb (1978)
+# found that the mean flow dropped around 1898. One such step, or *change point*, would also put wet years
+# together and dry years together. Let us subtract from each of the two periods its own mean.
 
 # %%
-levelled = flow - flow.groupby(flow.index > 1898).transform("mean")
-stepless = hurst_aloud(levelled)
+early = years <= 1898
+step = np.where(early, flow[early].mean(), flow[~early].mean())
+stepless = report(flow - step)
 
 # %% [markdown]
-# Most of the memory has gone. Was it never there? Not so fast: a series with long memory wanders,
-# so it seems to have steps, and the year was chosen by looking at the data. A fair comparison removes
-# the best step from simulated rivers too.
+# What remains is within two standard errors of white noise. Was the memory never there? Not so fast. A series
+# with long memory wanders, so it often seems to have a step, and removing that step lowers its estimate too.
+# The year was also chosen by looking at the data. For a fair comparison we simulate rivers under each
+# explanation, and remove from every river the step that fits it best.
 
 
 # %%
 def without_best_step(x: np.ndarray) -> np.ndarray:
-    pieces = [np.split(x, [year]) for year in range(10, len(x) - 9)]
-    rests = [np.hstack([a - a.mean(), b - b.mean()]) for a, b in pieces]
-    return min(rests, key=np.var)
+    splits = [np.split(x, [year]) for year in range(10, len(x) - 9)]
+    residuals = [np.hstack([a - a.mean(), b - b.mean()]) for a, b in splits]
+    return min(residuals, key=np.var)
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Two overlapping histograms of estimated exponents after removing a step, for rivers with long memory and for white noise with a step. The Nile's value lies between their peaks."}, "figure": {"caption": "The exponent that is left once the best step is removed, under two stories. The Nile (dashed) falls where they overlap. It is a little unusual for a step, and more so for long memory.", "name": "fig-nile-stories"}}
-step = (flow - levelled).to_numpy() / levelled.std()
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Two overlapping histograms of estimated exponents after removing a step, for rivers with long memory and for white noise with a step. The Nile's value lies between their peaks."}, "figure": {"caption": "The estimate that remains once the best step is removed, for fGn with the Nile's exponent and for white noise with the Nile's step. The Nile (dashed) is a little unusual for a step, and more so for long memory.", "name": "fig-nile-stories"}}
 stories = {
     "long memory, no step": ss.fgn(river.hurst[0], 100, n_paths=2 * RUNS, rng=rng),
-    "a step, no memory": step + rng.standard_normal((2 * RUNS, 100)),
+    "a step, no memory": rng.normal(step, np.std(flow - step), (2 * RUNS, 100)),
 }
-left_over = {}
-fig, ax = plt.subplots(figsize=(5.5, 3.2))
+remaining = {}
+fig, ax = plt.subplots(figsize=(7, 2.6))
 for name, rivers in stories.items():
-    rests = [without_best_step(x) for x in rivers]
-    left_over[name] = watched(ss.estimate_hurst, rests, kind="increments")[0].hurst
-    ax.hist(left_over[name], np.linspace(0.2, 1, 25), alpha=0.55, label=name)
-ax.axvline(stepless.hurst[0], ymax=0.85, **plots.TRUTH)
+    residuals = [without_best_step(x) for x in rivers]
+    remaining[name] = quietly(ss.estimate_hurst, residuals).hurst
+    ax.hist(remaining[name], np.linspace(0.2, 1, 25), alpha=0.55, label=name)
+ax.axvline(stepless.hurst[0], **plots.TRUTH)
 ax.set(xlabel="estimate of $H$", ylabel="simulated rivers")
-ax.margins(y=0.25)
-ax.legend(ncols=2, loc="upper center")
+fig.legend(ncols=2, loc="outside upper center")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: 1898 is the best step, and the Nile is under 3 deviations from each story, nearer the step"}
-np.testing.assert_allclose(without_best_step(flow.to_numpy()), levelled, atol=1e-9)
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: 1898 is the best step, and the Nile is within 3 standard deviations of each explanation, and nearer to the step"}
+np.testing.assert_allclose(without_best_step(flow), flow - step, atol=1e-9)
 assert stepless.hurst[0] - 0.5 < 2 * stepless.standard_errors[0]
-memory, no_memory = left_over.values()
+memory, no_memory = remaining.values()
 below = (memory.mean() - stepless.hurst[0]) / memory.std()
 above = (stepless.hurst[0] - no_memory.mean()) / no_memory.std()
 assert 1 < above < below < 3
 
 # %% [markdown]
-# These hundred years lean towards the step, but do not settle it. A standard error says how well $H$ is known *if* the series
-# is fGn, and a test that does not reject has not shown that it is.
+# These hundred years lean towards the step, but do not settle the matter. A standard error says how well $H$ is
+# known *if* the series is fGn, and a test that does not reject fGn has not proved it. Always plot the series.
 #
 # (sec-short-for-long)=
-# ## Short memory passes for long
+# ## Short memory passes for long (optional)
 #
-# An AR(1) process forgets geometrically, so its exponent is $1/2$ whatever its coefficient. But most
-# cosine coefficients have high frequencies, and there its spectrum slopes like that of fGn. What
-# will Whittle's likelihood make of it?
-
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Raise the coefficient. The fit to all frequencies (orange) reports more and more memory, though the true spectrum (dashed) is flat at the left. The library's estimate falls back on the slow swings, and pays with a wider error.", "name": "fig-short-memory"}}
-N = 2**14
-shocks = rng.standard_normal(N)
-edges = np.unique(np.geomspace(8, N, 36).astype(int))
-frequencies = np.sqrt(edges[:-1] * edges[1:]) / (2 * N)
-images = frequencies[:, None] + np.arange(-200, 201)  # sampling folds these together
-shapes = np.sin(np.pi * frequencies) ** 2 * np.array(
-    [(abs(images) ** (-1 - 2 * hurst)).sum(axis=1) for hurst in grid]
-)
-weights = np.diff(edges) / np.diff(edges).sum()
-
-
-def both_fits(coefficient: float) -> tuple:
-    x = signal.lfilter([1], [1, -coefficient], shocks)
-    power = np.add.reduceat(fft.dct(x, norm="ortho") ** 2, edges[:-1]) / np.diff(edges)
-    scales = (power / shapes) @ weights
-    best = np.argmin(np.log(scales) + np.log(shapes) @ weights)
-    found = watched(ss.estimate_hurst, x, kind="increments")[0]
-    return power, grid[best], scales[best] * shapes[best], found
-
-
-def draw(coefficient: float) -> str:
-    power, naive, model, found = both_fits(coefficient)
-    truth = abs(1 - coefficient * np.exp(2j * np.pi * frequencies)) ** -2
-    ax.plot(frequencies, power, "o", color=plots.DATA["color"])
-    ax.plot(frequencies, truth, **plots.TRUTH)
-    ax.plot(frequencies, model, color=plots.COLOURS[1])
-    return (
-        f"All frequencies: H = {naive:.2f}. estimate_hurst: {found.hurst[0]:.2f} ± "
-        f"{found.standard_errors[0]:.2f}, from periods of {found.shortest_periods[0]:.0f} up."
-    )
-
-
-fig, ax = plt.subplots(figsize=(5.5, 3.2))
-ax.set(xscale="log", yscale="log", xlim=(2e-4, 0.6), ylim=(0.1, 500))
-ax.set(xlabel="frequency (cycles per sample)", ylabel="mean square in the band")
-explore(
-    fig,
-    draw,
-    {"coefficient": np.arange(7) / 10},
-    start={"coefficient": 0.4},
-    alt="The spectrum of an AR(1) path, and the power law that fits it best.",
-)
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: at 0.4 the plain fit is far off; the library rejects it, and is near 1/2"}
-_, naive, _, found = both_fits(0.4)
-assert naive > 0.7 and found.p_values[0] < 1e-5 and found.shortest_periods[0] > 8
-assert abs(found.hurst[0] - 0.5) < 4 * found.standard_errors[0]
-
-# %% [markdown]
-# Long memory concerns the lowest frequencies alone. So beside `model_hurst`, the result always has
-# `low_hurst`, fitted well below any frequencies that do not fit, as in the *local* Whittle estimate
-# (Robinson, 1995). If the test objects there is a warning, and if it does so firmly, `hurst` is the low one.
-#
-# Here is the monthly temperature of the Pacific off Peru from 1950 to 2010, by NOAA. The first warning
-# names the period of its season, a peak in the spectrum. With `period=12`, each month loses its own mean.
+# We saw an AR(1) process imitate long memory in {numref}`tab-hurst-misfit`. For a real case, take NOAA's monthly
+# sea temperatures off Peru, where El Niño brings a warm spell every few years. A season distorts any estimate of
+# $H$, so we pass `period=12`, which subtracts from each calendar month its own mean.
 
 # %%
-months = elnino.load_pandas().data.set_index("YEAR")
-said = watched(ss.estimate_hurst, np.ravel(months), kind="increments")[1]
-print("Without period:", said[0])
-sea = hurst_aloud(np.ravel(months), period=12)
+months = elnino.load_pandas().data.set_index("YEAR").to_numpy().ravel()
+sea = report(months, period=12)
+print(f"From all frequencies: H = {sea.model_hurst[0]:.2f}.")
+print(f"The reported H uses periods of {sea.shortest_periods[0]:.0f} months or more.")
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: sixty years of sea temperature anomalies, with peaks every few years. Right: their spectrum, which falls steeply for periods under about three years and turns over at longer ones."}, "figure": {"caption": "El Niño. The steep part of the spectrum would give an exponent above 1. It stops at periods of a few years, and the estimate rests on the shaded part.", "name": "fig-el-nino"}}
-anomaly = (months - months.mean()).to_numpy().ravel()
-fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.9))
-left.plot(1950 + np.arange(len(anomaly)) / 12, anomaly, **plots.DATA)
-left.set(xlabel="year", ylabel="anomaly (°C)")
-cuts = np.unique(np.geomspace(4, len(anomaly), 14).round().astype(int))
-power = np.add.reduceat(fft.dct(anomaly, norm="ortho") ** 2, cuts[:-1]) / np.diff(cuts)
-per_year = 12 * np.sqrt(cuts[:-1] * cuts[1:]) / (2 * len(anomaly))
-right.loglog(per_year, power, "o-")
-right.axvspan(0.03, 12 / sea.shortest_periods[0], color="0.92")
-right.set(xlabel="cycles a year", ylabel="mean square", xlim=(0.03, 6))
-plt.show()
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the season is named, the steep part's slope means $H > 1$, and the interval ends below 0.6"}
-steep = per_year > 12 / sea.shortest_periods[0]
-slope = np.polyfit(np.log(per_year[steep]), np.log(power[steep]), 1)[0]
-assert (1 - slope) / 2 > 1 and 24 < sea.shortest_periods[0] < 48
-assert "about 12 steps" in said[0]
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: all frequencies give an exponent above 1, the fit is rejected, and the 95% interval from low frequencies ends below 0.6"}
+assert sea.model_hurst[0] > 1 and 24 < sea.shortest_periods[0] < 48
 assert sea.p_values[0] < 0.01 and sea.confidence_intervals()[0, 1] < 0.6
 
 # %% [markdown]
-# One month is very like the next, but this record shows no sign of long memory. Nor should we read
-# much into the low value: a cycle of a few years sits inside the shaded part, and pulls it down.
+# Each month is so like the last that the fit to all frequencies exceeds 1, which no fGn can; the library then
+# also reports the second estimate. Over periods of years there is no sign of long memory. Nor should we trust the
+# low value, since El Niño's own cycle lies among those periods and pulls the estimate down.
 #
 # (sec-noise-for-roughness)=
-# ## Noise passes for roughness
+# ## Noise passes for roughness (optional)
 #
-# Measure a path with a small error. The error is the same size over one step as over a hundred, while
-# the path's own moves grow. So it makes the *fine* scales rough. One large glitch would do the same,
-# but `estimate_hurst` replaces a value that stands far apart from the rest, and says where it was.
+# Suppose that a path of fBm is measured with independent errors. The errors are as large over one time step as
+# over a hundred, while the path's own changes grow. So they dominate the small scales, and lower the estimate.
+#
+# This matters for a well-known finding, that the logarithm of a market's volatility is a very rough path, with $H$
+# near 0.1 (Gatheral, Jaisson and Rosenbaum, 2018). We try eight currencies, and measure each month's volatility
+# by the root of the sum of its squared daily returns.
 
 # %%
-path = ss.fbm(0.7, 2**14, rng=rng)[0]
-blurred = hurst_aloud(path + rng.standard_normal(len(path)), kind="path")
-path[5000] = -9999  # a logger's code for a missing value
-glitched = hurst_aloud(path, kind="path")
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the noise is noticed, and both estimates are near 0.7"}
-assert blurred.p_values[0] < 1e-5 and abs(glitched.hurst[0] - 0.7) < 0.025
-assert abs(blurred.hurst[0] - 0.7) < 4 * blurred.standard_errors[0]
+rates = exchange_rates()[["USD", "JPY", "GBP", "AUD", "CAD", "NOK", "SEK", "NZD"]]
+monthly = (np.log(rates).diff() ** 2).resample("MS").sum()
+rough = ss.estimate_hurst(np.log(monthly) / 2, kind="path")
+print(rough.hurst.round(2))
 
 # %% [markdown]
-# With 16,000 values the test sees the noise's bend. With a few hundred, it may not. That matters for a
-# well-known finding: the log of a market's volatility is a very rough path, with $H$ near 0.1 (Gatheral,
-# Jaisson and Rosenbaum, 2018). Try eight currencies, with each month's volatility measured from daily returns.
+# But the 21 returns of a month measure its volatility with a large error. As a control, we simulate a log
+# volatility that is not rough, an AR(1) process close to a random walk, and add the error of 21 Gaussian returns.
 
 # %%
-CURRENCIES = ["USD", "JPY", "GBP", "AUD", "CAD", "NOK", "SEK", "NZD"]
-log_rates = np.log(exchange_rates()[CURRENCIES])
-monthly = (log_rates.diff() ** 2).resample("MS").sum()
-rough = ss.estimate_hurst(np.log(monthly) / 2)
+exact = 0.1 * ss.ar1(0.92, len(monthly), n_paths=RUNS, rng=rng)
+measured = exact + np.log(rng.chisquare(21, exact.shape)) / 2
 
-# %% [markdown]
-# But twenty returns measure a month's volatility only roughly. For comparison, invent a volatility
-# that is not rough at all, an AR(1) process, and measure it in the same way.
+# %% tags=["hide-input"]
+fits = [quietly(ss.estimate_hurst, x, "path") for x in (exact, measured)]
+medians, rejected = [np.median(f.hurst) for f in fits], np.mean(fits[1].p_values < 0.01)
+print("Median H: {:.2f} if known exactly, and {:.2f} as measured.".format(*medians))
+print(f"The test of fit warns of {rejected:.0%} of the measured paths.")
 
-# %%
-log_volatility = 0.1 * ss.ar1(0.92, len(monthly), n_paths=RUNS, rng=rng)
-measured = log_volatility + np.log(rng.chisquare(21, log_volatility.shape)) / 2
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Exponents of eight currencies' log volatility, between 0.1 and 0.2, beside that of a smooth model measured exactly, near 0.45, and measured from daily returns, near 0.15."}, "figure": {"caption": "Exponents of log volatility. Currencies have 95% intervals, which assume that the model holds. The bars of the invented volatility hold 95% of its runs. Measuring it from returns is enough to make it look rough.", "name": "fig-rough-volatility"}}
-invented = {
-    "invented, exact": watched(ss.estimate_hurst, log_volatility)[0],
-    "invented, measured": watched(ss.estimate_hurst, measured)[0],
-}
-fig, ax = plt.subplots(figsize=(5.5, 3.4))
-ax.errorbar(rough.hurst, CURRENCIES, xerr=1.96 * rough.standard_errors, fmt="o")
-for name, found in invented.items():
-    low, middle, high = np.quantile(found.hurst, [0.025, 0.5, 0.975])
-    ax.plot([low, high], [name, name], color=plots.COLOURS[1])
-    ax.plot([middle], [name], "s", color=plots.COLOURS[1])
-ax.set(xlabel="estimate of $H$", xlim=(-0.05, 0.6))
-ax.invert_yaxis()
-plt.show()
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: all eight are rough, the measured invention is too, and the test mostly misses it"}
-exact, with_error = invented.values()
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: all eight currencies look rough, so does the measured control, and the test mostly misses the noise"}
 assert rough.hurst.min() > 0.1 and rough.hurst.max() < 0.2
-assert np.median(exact.hurst) > 0.4 and np.median(with_error.hurst) < 0.25
-assert np.mean(with_error.p_values < 0.01) < 0.3
+assert medians[0] > 0.4 and medians[1] < 0.25 and rejected < 0.3
 
 # %% [markdown]
-# The currencies do look rough. So does the invention, and at this length the test seldom objects. Monthly
-# figures cannot tell the two apart. The published finding uses returns within the day, with less noise.
+# The measured control looks as rough as the currencies, so monthly figures cannot tell roughness from measurement
+# error. The published finding uses returns within the day, which measure volatility with less error.
 #
-# (sec-robust-count)=
-# ## Counting through noise
+# (sec-hurst-bound)=
+# ## How well can the exponent be known? (optional)
 #
-# The [likelihood count](#sec-likelihood-count) assumes exact power laws, so it explains a bend by
-# inventing an exponent. But white noise has a simple signature: it adds the *same* matrix to the
-# wavelet spectrum of every octave. So put it in the model:
+# Could a cleverer method beat Whittle's on fGn? We learn $H$ only because the covariances change with it, and
+# the *Fisher information* $I$ measures how much they change. It limits every unbiased method (Cramér, 1946).
 #
-# $$
-# \mathbb{E}\, S_j = W A^j B A^j W^\top + N, \qquad A = \operatorname{diag}\big(2^{H_m + 1/2}\big).
-# $$
-#
-# As before, $W$ is the mixing, and $B$ the covariance of the sources' coefficients at octave 0. We let
-# the noise's part $N$ be any symmetric matrix. Then
-# a change of mixing just changes $W$ and $N$, and the count stays as it was. This is
-# `method="robust"`. Try it on four channels with two exponents, noise, and one spike.
-
-# %%
-mixing = np.eye(4) + rng.uniform(-0.3, 0.3, (4, 4))
-clean = ss.mixed_fbm([0.4, 0.4, 0.8, 0.8], 2**14, mixing=mixing, rng=rng)
-noise = rng.standard_normal(clean.shape)
-recorded = clean + noise
-recorded[2, 5000] += 100
-
-# %%
-count = ss.count_exponents(recorded, method="robust", alpha=0.01)
-print("exponents", count.hurst.round(2), "from octaves", count.octaves)
-print(count.n_sources, "sources; spikes replaced at", count.spikes)
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the spike is found, and the exponents average to the truth"}
-assert list(count.spikes) == [5000] and count.n_sources == 4
-pairs = count.hurst.reshape(2, 2).mean(axis=1)
-assert (abs(pairs - [0.4, 0.8]) < 4 * count.standard_errors.max()).all()
-
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Turn up the noise, in units of one step of a source. It lifts the fine octaves (left), and drags the plain likelihood's exponents away from the truth (dashed, right).", "name": "fig-noise-count"}}
-METHODS = ["likelihood", "robust"]
+# :::{prf:theorem} The Cramér-Rao bound, for fGn
+# :label: thm-hurst-bound
+# Let $n$ values be Gaussian, with a known mean and the covariance matrix $\sigma^2 \Gamma(H)$, where $\sigma$ is unknown.
+# Write $A = \Gamma^{-1} \, \partial \Gamma / \partial H$. No unbiased estimate of $H$ has a variance below $1/I$, where
+# $I = \tfrac12 \operatorname{tr} A^2 - \tfrac1{2n} (\operatorname{tr} A)^2$.
+# :::
 
 
-def draw(size: float) -> str:
-    y, words = clean + size * noise, []
-    spectra = list(ss.wavelet_spectra(y).values())[:9]
-    left.plot(range(1, 10), np.log2(np.linalg.eigvalsh(spectra)), ".-", **plots.DATA)
-    for k, method in enumerate(METHODS):
-        found, said = watched(ss.count_exponents, y, method=method, alpha=0.01)
-        places = k + np.linspace(-0.15, 0.15, found.n_sources)
-        right.plot(places, found.hurst, "os"[k], color=plots.COLOURS[1 - k], ms=6)
-        words.append(f"{method}: {found.n_clusters}{', with a warning' * bool(said)}")
-    return f"Counts. {'; '.join(words)}."
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The root mean square error of the library's estimate on 2,000 paths of fGn, divided by the least standard deviation that the theorem allows.", "name": "tab-hurst-ends"}}
+def multiple(found: np.ndarray, hurst: float, n: int) -> float:
+    pair = [fgn_autocovariance(h, np.arange(n)) for h in (hurst, hurst + 1e-6)]
+    here, near = map(linalg.toeplitz, pair)
+    change = linalg.solve(here, (near - here) / 1e-6)
+    information = np.sum(change * change.T) / 2 - np.trace(change) ** 2 / (2 * n)
+    return np.sqrt(np.mean((found - hurst) ** 2) * information)
 
 
-fig, (left, right) = plt.subplots(1, 2, figsize=(7, 3))
-left.set(xlabel="octave", ylabel="$\\log_2$ eigenvalue", xlim=(0.5, 9.5), ylim=(-6, 22))
-right.set(ylabel="exponent", xlim=(-0.5, 1.5), ylim=(-0.1, 1))
-right.set_xticks([0, 1], METHODS)
-right.hlines([0.4, 0.8], -0.5, 1.5, **plots.TRUTH)
-explore(
-    fig,
-    draw,
-    {"noise": [0, 0.5, 1, 1.5, 2, 3]},
-    start={"noise": 1.5},
-    alt="A log-scale diagram under noise, and the exponents that two counts find.",
-)
+multiples = pd.DataFrame(index=pd.Index([128, 256], name="length"), dtype=float)
+for h in (0.05, 0.3, 0.7, 0.95):
+    for n in multiples.index:
+        found = quietly(ss.estimate_hurst, ss.fgn(h, n, n_paths=10 * RUNS, rng=rng))
+        multiples.loc[n, f"H = {h}"] = multiple(found.hurst, h, n)
+multiples
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the error is within about 15% of the bound at 0.3 and 0.7, and over 1.5 times the bound at both ends for 128 values"}
+chance = 4 / np.sqrt(2 * 10 * RUNS)  # four standard errors of an RMSE, relatively
+middle = multiples[["H = 0.3", "H = 0.7"]].to_numpy()
+assert (1 - chance < middle).all() and (middle < 1.15 * (1 + chance)).all()
+assert (multiples.loc[128, ["H = 0.05", "H = 0.95"]] > 1.5).all()
 
 # %% [markdown]
-# Noise is not the only trouble, so the method takes four more steps.
-#
-# 1. It replaces any sample, or two, that leap far out and come straight back.
-# 2. It keeps only those combinations of channels whose power grows with the octave. The rest are
-#    surplus sensors, which hold only noise.
-# 3. It counts heavy-tailed coefficients for less, by the kurtosis of Mardia (1970).
-# 4. It tests the fit, and drops the finest octave until the model passes.
-#
-# Here are both counts under three conditions, on one exponent and on two. The last is a fault that
-# neither models: each sensor smooths its signal a little differently.
+# At 0.3 and 0.7 there is little left to gain. Short series with an exponent near 0 or 1 are harder. Near 1, a
+# slow wander is hard to tell from the unknown mean, which the theorem takes as known.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Bars of right counts, wrong counts with a warning, and silent wrong counts. Under noise the plain likelihood is mostly wrong, and the robust count right. Under filters both are often wrong, usually with a warning."}, "figure": {"caption": "Sixteen runs of each. The robust count allows for noise. Filters can still fool it, but it usually says so.", "name": "fig-robust-faults"}}
-FAULTS = {
-    "clean": lambda y: y,
-    "noise": lambda y: y + [[0.3], [1], [1], [3]] * rng.standard_normal(y.shape),
-    "filters": lambda y: np.array(
-        [signal.lfilter([1], [1, -0.2 * k], x) for k, x in enumerate(y)]
-    ),
-}
-OUTCOMES = ["right", "wrong, warned", "wrong, silent"]
-rows = [f"{fault}, {method}" for fault in FAULTS for method in METHODS]
-outcomes = pd.DataFrame(0, rows, OUTCOMES)
-for truth in 8 * [[0.7] * 4, [0.4, 0.4, 0.8, 0.8]]:
-    y = ss.mixed_fbm(truth, 2**14, mixing=mixing, rng=rng)
-    for fault, spoil in FAULTS.items():
-        spoilt = spoil(y)
-        for method in METHODS:
-            found, said = watched(ss.count_exponents, spoilt, method=method)
-            outcome = 0 if found.n_clusters == len(set(truth)) else 1 if said else 2
-            outcomes.loc[f"{fault}, {method}", OUTCOMES[outcome]] += 1
-colours = [plots.COLOURS[k] for k in (0, 4, 1)]
-ax = outcomes.plot.barh(stacked=True, color=colours, figsize=(7, 3.2), width=0.75)
-ax.set(xlabel="runs", xticks=range(0, 17, 4))
-ax.invert_yaxis()
-ax.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
-plt.show()
+# %% [markdown] tags=["note"]
+# **For later: the wavelet regression on short series**
+#
+# The [wavelet regression](#sec-wavelet-regression) is meant for long recordings, and by default leaves out the two
+# finest octaves. On 128 to 1,024 values it is far from the bound, even if it keeps them.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: under noise only the robust count is mostly right, and its errors are seldom silent"}
-# At a true rate of 0.05, five of 16 has a chance under 0.001.
-assert (outcomes.loc[["clean, robust", "noise, robust"], "right"] >= 12).all()
-assert outcomes.loc["noise, likelihood", "right"] <= 6
-assert outcomes.loc["filters, robust", "wrong, silent"] <= 4
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: at $H = 0.7$ the wavelet regression's error is over twice the bound, from each of the first three octaves"}
+for n in (128, 256, 512, 1024):
+    noises = ss.fgn(0.7, n, n_paths=RUNS // 2, rng=rng)
+    last = quietly(ss.estimate_exponents, noises[0]).octaves[1]
+    for first in (1, 2, 3):
+        fits = [
+            quietly(ss.estimate_exponents, x, octaves=(first, last)) for x in noises
+        ]
+        assert multiple(np.array([fit.hurst[0] for fit in fits]), 0.7, n) > 2
 
 # %% [markdown]
-# The [performance page](#perf-robust) has more faults, and more runs. Last, the real thing: how many
-# exponents do the eight exchange rates have?
-
-# %%
-rates = ss.count_exponents(log_rates, method="robust")
-print(f"{rates.n_clusters}: H = {rates.hurst[0]:.2f} ± {rates.standard_errors[0]:.2f}")
-print(f"p-value of the fit: {rates.fit_p_value:.2f}")
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: one exponent, within two errors of 1/2, and a model that fits"}
-assert rates.n_clusters == 1 and rates.fit_p_value > 0.05
-assert abs(rates.hurst[0] - 0.5) < 2 * rates.standard_errors[0]
-
-# %% [markdown]
-# One, and no different from a random walk's. That is a dull answer, and a reassuring one. We know of
-# no open recording with a known count above one, so the method's power rests on simulation.
-#
 # ## What we found
 #
-# - On fGn with $H$ away from 0 and 1, Whittle's likelihood comes close to the least error that an unbiased
-#   estimate can have. On short series the wavelet regression's error is several times as large.
-# - A step, short memory and noise all imitate an exponent. A test of fit catches them when the series
-#   is long enough, and the estimate then falls back on the slow swings.
-# - A century of the Nile fits long memory, and fits a step with none somewhat better. El Niño shows no long memory.
-#   Monthly volatility looks rough, but so would a smooth one, measured as we did.
-# - A count that models noise survives it. Filters on the sensors can still add an exponent.
+# - A sum of $m$ values has a standard deviation that grows like $m^H$. Short memory gives $H = 1/2$. Long memory
+#   gives more, and makes averages converge slowly.
+# - On fGn, R/S is biased even when corrected, DFA has little bias, and Whittle's likelihood is more precise
+#   than DFA. When fGn does not fit, only the large scales can be trusted.
+# - A trend, a step, short memory and noise can each imitate an exponent. A century of the Nile fits long
+#   memory, and fits a step with no memory somewhat better.
 #
 # ## Further reading
 #
-# Beran (1994) covers Whittle's likelihood for long memory, and the Nile's far longer record of
-# yearly minima. Diebold and Inoue (2001) show how changes of level imitate long memory. Robinson
-# (1995) gives the theory of fitting low frequencies alone.
+# Beran (1994) is the standard text, and studies a far longer record of the Nile. Weron (2002) compares R/S and DFA
+# on short series. Diebold and Inoue (2001) show how changes of level imitate long memory. The chapter on
+# [self-similarity](06_self_similarity.py) derives the ACF of fGn, and shows how to simulate it.
 #
 # ## Quick questions
 
 # %% tags=["remove-input"]
 quiz(r"""
-You want to halve the standard error of $H$. About how much data do you need?
-+ Four times as much
-  > The information grows like $n$, so the error falls like $1/\sqrt{n}$, even with long memory.
-- Twice as much
-  > That halves the variance, not the error.
-- It depends on $H$, as for the mean
-  > The mean of a series with long memory does settle slowly. The estimate of $H$ does not.
+An AR(1) process has the coefficient 0.9. What is its Hurst exponent?
++ 1/2
+  > Its ACF decays geometrically, so its memory is short. An estimate from small scales will be far higher.
+- 0.9
+  > That is the correlation at lag 1. The exponent describes sums of very many values.
+- It has none
+  > The standard deviation of a long sum grows like the square root of its length.
 
 The test of fit gives $p = 0.4$. What follows?
-+ These data do not tell the series from fGn
-  > And no more. A short series may fit several stories, as the Nile does.
++ These data do not distinguish the series from fGn
+  > Nothing more follows. A short series may fit several explanations, as the Nile does.
 - The series has long memory
-  > White noise is fGn too. And a step can pass the test.
+  > White noise is fGn too, and a step can pass the test.
 - The series is fGn with probability 0.4
-  > A p-value is a chance of data under the model, not of the model.
+  > A p-value is a probability of data under the model, and not a probability of the model.
 
-White noise is added to an fBm path. Where does the spectrum bend?
-+ At high frequencies, so the path seems rougher
-  > The path has little power there, so the noise takes over.
-- At low frequencies, so it seems to have more memory
-  > There the path is far stronger than the noise.
-- Nowhere, since white noise has a flat spectrum
-  > A flat spectrum plus a falling one is no longer a power law.
+Plain R/S gives 0.58 for a year of daily returns. Is that evidence of long memory?
++ No, white noise often gives as much
+  > Plain R/S is biased upwards at $H = 1/2$, and its spread is wide at this length.
+- Yes, because it is above 1/2
+  > First see what the same method gives for shuffled returns.
 """)
 
 # %% [markdown]
 # ## Exercises
 #
+# :::{exercise} Warm-up: a better mean
+# :label: ex-hurst-halve-error
+# On paper: how many times as much data do you need to halve the standard error of a mean, for white noise and
+# for fGn with $H = 0.9$?
+# :::
+
+# %% [markdown] tags=["solution"]
+# :::{solution-start} ex-hurst-halve-error
+# :class: dropdown
+# :::
+# With $c$ times the data, the standard error is multiplied by $c^{H - 1}$. That is $1/2$ when $c = 2^{1/(1 - H)}$, which
+# is 4 for white noise and 1,024 for $H = 0.9$.
+#
+# :::{solution-end}
+# :::
+
+# %% [markdown]
+# :::{exercise} The wrong kind
+# :label: ex-hurst-wrong-kind
+# Predict, and then try: what does `dfa_hurst` return if you give it a random walk in place of its increments?
+# :::
+
+# %% [markdown] tags=["solution"]
+# :::{solution-start} ex-hurst-wrong-kind
+# :class: dropdown
+# :::
+# It returns about 1.5. Over $m$ steps the walk changes by about $m^{1/2}$, and DFA sums $m$ such values, which gives
+# $m^{3/2}$. An estimate above 1 suggests that the series is not stationary, and should be differenced first.
+#
+# :::{solution-end}
+# :::
+
+# %% [markdown]
 # :::{exercise} An estimate in one line
 # :label: ex-hurst-two-steps
 # For fGn, the sum of two neighbours has $2^{2H}$ times the variance of one value. Write
-# `two_step_hurst(x)`, which estimates $H$ from that ratio, for a series of any mean. Why is it the
-# estimate that short memory harms most?
+# `two_step_hurst(x)`, which estimates $H$ from that ratio, for a series of any mean. Why does short
+# memory bias this estimate so badly?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -641,9 +720,8 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} An interval from the likelihood
 # :label: ex-hurst-interval
-# A series of $n$ values has $n - 1$ cosine coefficients. By the theorem of Wilks (1938), a 95%
-# interval holds each $H$ at which minus twice their log-likelihood is within 3.84 of its least value.
-# Using `deviance`, write `interval(x)`, which returns the two ends to within 0.01.
+# By the theorem of Wilks (1938), a 95% confidence interval holds each $H$ at which minus twice the log-likelihood
+# is within 3.84 of its minimum. Using `deviance`, write `interval(x)`, which returns the two ends to within 0.01.
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -655,13 +733,14 @@ def _(rng: np.random.Generator) -> None:
 # :::{solution-start} ex-hurst-interval
 # :class: dropdown
 # :::
-# `deviance` is a mean over the coefficients, so multiply it by their number.
+# Up to a constant, `deviance` is minus the log-likelihood divided by the number of frequencies, which is about
+# $n/2$. So we multiply it by twice that number.
 
 
 # %% tags=["solution"]
 def interval(x: np.ndarray) -> tuple:
     trials = np.linspace(0.005, 0.995, 199)
-    totals = (len(x) - 1) * np.array([deviance(hurst, x) for hurst in trials])
+    totals = 2 * ((len(x) - 1) // 2) * np.array([deviance(h, x) for h in trials])
     inside = trials[totals <= totals.min() + 3.84]
     return inside.min(), inside.max()
 
@@ -675,13 +754,13 @@ def _(rng: np.random.Generator) -> None:
         assert ends.shape == (2,) and 0.02 < ends[0] < ends[1] < 0.98, (
             "Return (low, high), inside (0, 1). Is `deviance` a sum, or a mean?"
         )
-        best = watched(ss.estimate_hurst, x, kind="increments")[0].hurst[0]
+        best = whittle_hurst(x)
         assert ends[0] < best < ends[1], "The interval leaves out the best estimate."
         for end in ends:
             nearby = [deviance(end + shift, x) for shift in (-0.012, 0.012)]
             ratios = np.exp((deviance(best, x) - np.array(nearby)) * len(x[1:]) / 2)
             assert ratios.min() < 0.1466 < ratios.max(), (
-                "An end is not at the level. Does `deviance` already hold the factor 2?"
+                "An end is off. Count the frequencies, and mind the factor 2."
             )
 
 
@@ -692,9 +771,9 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} Where the noise ends
 # :label: ex-hurst-crossover
-# An fBm has steps of variance 1, and is measured with white noise whose standard deviation is `size`.
-# Write `crossover(hurst, size)`: the lag at which path and noise add equally to the variance of a
-# difference. With `size = 3`, how does it compare for $H = 0.8$ and $H = 0.2$?
+# An fBm has increments of variance 1, and is measured with white noise whose standard deviation is `size`.
+# Write `crossover(hurst, size)`: the lag $k$ at which the path and the noise add equally to the variance of a
+# change over $k$ steps. With `size = 3`, how does it compare for $H = 0.8$ and $H = 0.2$?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -707,7 +786,7 @@ def _(rng: np.random.Generator) -> None:
 # :class: dropdown
 # :::
 # The path gives $k^{2H}$ at lag $k$, and the noise at the two ends gives twice its variance. The lag is
-# about 6 for the smooth path, and about 1,400 for the rough one. Rough sources are the first to drown.
+# about 6 for the smooth path, and about 1,400 for the rough one. So noise hides a rough path over far more scales.
 
 
 # %% tags=["solution"]
@@ -715,7 +794,7 @@ def crossover(hurst: float, size: float) -> float:
     return (2 * size**2) ** (1 / (2 * hurst))
 
 
-# %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: at that lag, a simulated path and its noise vary alike"}
+# %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: at that lag, a simulated path and its noise have equal variances"}
 @check("crossover")
 def _(rng: np.random.Generator) -> None:
     for hurst, size in rng.uniform([[0.3, 2], [0.5, 6]], [[0.35, 3], [0.6, 8]]):
@@ -725,6 +804,50 @@ def _(rng: np.random.Generator) -> None:
         ratio = np.var(x[lag:] - x[:-lag]) / np.var(e[lag:] - e[:-lag])
         assert not 0.4 < ratio < 0.6, "A difference has noise at both of its ends."
         assert 0.85 < ratio < 1.15, "At that lag, one of the two is clearly the larger."
+
+
+# %% [markdown] tags=["solution"]
+# :::{solution-end}
+# :::
+
+# %% [markdown]
+# :::{exercise} Real data: does a currency remember?
+# :label: ex-hurst-currency
+# Write `two_exponents(prices)`, which applies `dfa_hurst` to the daily log returns, and to their absolute values.
+# Try it on `exchange_rates()["USD"]`. What persists: the direction of the changes, or their size?
+# :::
+
+# %% [raw] tags=["stub", "remove-cell"]
+# def two_exponents(prices):
+#     """Return the pair (of the returns, of their sizes), for an array of prices."""
+#     raise NotImplementedError
+
+# %% [markdown] tags=["solution"]
+# :::{solution-start} ex-hurst-currency
+# :class: dropdown
+# :::
+# The returns are close to white noise, but their sizes persist: calm and turbulent periods each last a long time.
+# This is *volatility clustering*. As with the Nile, a few changes of level could also explain it.
+
+
+# %% tags=["solution"]
+def two_exponents(prices: np.ndarray) -> tuple:
+    returns = np.diff(np.log(prices))
+    return dfa_hurst(returns), dfa_hurst(abs(returns))
+
+
+print(np.round(two_exponents(exchange_rates()["USD"].to_numpy()), 2))
+
+
+# %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: it recovers both exponents from prices with known returns"}
+@check("two_exponents")
+def _(rng: np.random.Generator) -> None:
+    sizes = 0.01 * np.exp(ss.fgn(0.9, 2000, rng=rng)[0])
+    returns = sizes * rng.choice([-1, 1], len(sizes))
+    prices = np.exp(np.append(0, returns).cumsum())
+    wanted = [dfa_hurst(returns), dfa_hurst(sizes)]
+    hints = {"Use absolute values, not squares.": [wanted[0], dfa_hurst(sizes**2)]}
+    expect(two_exponents(prices), wanted, "The pair", atol=1e-4, hints=hints)
 
 
 # %% [markdown] tags=["solution"]

@@ -32,3 +32,9 @@ def interval(x):
 # %% ex-hurst-crossover: both of its ends
 def crossover(hurst, size):
     return size ** (1 / hurst)
+
+
+# %% ex-hurst-currency: not squares
+def two_exponents(prices):
+    returns = np.diff(np.log(prices))
+    return dfa_hurst(returns), dfa_hurst(returns**2)

@@ -1,18 +1,18 @@
 # %% ex-estimate-index: twice the exponent
-def estimate_index(path):
+def estimate_exponent(path):
     return np.log2(np.var(path[2:] - path[:-2]) / np.var(np.diff(path)))
 
 
 # %% ex-estimate-index: base of the logarithm
-def estimate_index(path):
+def estimate_exponent(path):
     return np.log(np.std(path[2:] - path[:-2]) / np.std(np.diff(path)))
 
 
 # %% ex-estimate-index: correct
-def estimate_index(path):
-    gaps = [1, 2, 4, 8, 16]
-    moves = [np.std(path[gap:] - path[:-gap]) for gap in gaps]
-    return np.polyfit(np.log(gaps), np.log(moves), 1)[0]
+def estimate_exponent(path):
+    lags = [1, 2, 4, 8, 16]
+    moves = [np.std(path[lag:] - path[:-lag]) for lag in lags]
+    return np.polyfit(np.log(lags), np.log(moves), 1)[0]
 
 
 # %% ex-break-covariance: fBm itself
