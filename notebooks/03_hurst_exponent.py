@@ -393,8 +393,9 @@ assert (spreads.loc[guarded] > 2 * spreads.loc["Whittle"]).all(axis=None)
 # %% [markdown]
 # Now Whittle's estimate is precise and wrong, and DFA does better. The trend adds power at the lowest frequencies.
 # The spectrum of AR(1) slopes like that of fGn at high frequencies, where most of the periodogram's values lie.
+# R/S does well on AR(1), helped by its pull towards $1/2$, but the trend defeats it, most of all at large scales.
 # DFA of order 2 on large scales resists both faults, but its spread is much wider. No method wins everywhere:
-# Whittle's likelihood is best if fGn fits, and large scales are safer if it does not. So we need a test of fit.
+# Whittle's likelihood is best if fGn fits, and DFA is safer if it does not. So we need a test of fit.
 #
 # (sec-estimate-hurst)=
 # ## The library's estimate
@@ -604,7 +605,7 @@ for n in (128, 256, 512, 1024):
 # - A sum of $m$ values has a standard deviation that grows like $m^H$. Short memory gives $H = 1/2$. Long memory
 #   gives more, and makes averages converge slowly.
 # - On fGn, R/S is biased even when corrected, DFA has little bias, and Whittle's likelihood is more precise
-#   than DFA. When fGn does not fit, only the large scales can be trusted.
+#   than DFA. When fGn does not fit, remove any trend and use only the large scales.
 # - A trend, a step, short memory and noise can each imitate an exponent. A century of the Nile fits long
 #   memory, and fits a step with no memory somewhat better.
 #
