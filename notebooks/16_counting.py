@@ -9,9 +9,9 @@
 # %% [markdown]
 # # Counting exponents with the bootstrap
 #
-# Six sensors record one system, and [the wavelet estimator](15_wavelets.py) returns six exponents.
+# Six sensors record one system, and [the wavelet estimator](15_wavelets.py) returns six Hurst exponents.
 # No two estimates are ever equal. But how many of the *true* exponents differ? Here are four systems.
-# Could you count the steps from the dots alone?
+# Could you count the distinct values from the dots alone?
 
 # %% tags=["hide-cell"]
 import warnings
@@ -34,6 +34,13 @@ from selfsim_book import check, expect, explore, quiz
 
 RUNS = 1000  # recordings of each scenario, as in Lucas et al. (2022)
 SEED = 12
+M, OCTAVES = 6, (8, 11)
+SCENARIOS = {
+    1: (0.8, 0.8, 0.8, 0.8, 0.8, 0.8),
+    2: (0.6, 0.6, 0.6, 0.8, 0.8, 0.8),
+    3: (0.4, 0.4, 0.6, 0.6, 0.8, 0.8),
+    4: (0.4, 0.6, 0.6, 0.6, 0.8, 0.8),
+}
 rng = np.random.default_rng(SEED)
 plots.use_style()
 pd.set_option("display.precision", 2)
@@ -56,104 +63,63 @@ def interval(runs: np.ndarray) -> str:
     return f"{np.mean(runs):.2f} ± {1.96 * stats.sem(runs):.2f}"
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Six sorted estimates and the true exponents in each of four scenarios. The estimates form a slope, in which the true steps are hard to see."}, "figure": {"caption": "One recording of each of four scenarios. The true exponents (dashed) take one, two, three and three values. The sorted estimates (dots) climb even where the truth is flat.", "name": "fig-count-scenarios"}}
-M, OCTAVES = 6, (8, 11)
-SCENARIOS = {
-    1: (0.8, 0.8, 0.8, 0.8, 0.8, 0.8),
-    2: (0.6, 0.6, 0.6, 0.8, 0.8, 0.8),
-    3: (0.4, 0.4, 0.6, 0.6, 0.8, 0.8),
-    4: (0.4, 0.6, 0.6, 0.6, 0.8, 0.8),
-}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Six sorted estimates and the true exponents in each of four scenarios. The estimates form a slope, in which the true steps are hard to see."}, "figure": {"caption": "One recording of each of four scenarios. The true exponents (dashed) form one, two, three and three groups of equal values. The sorted estimates (dots) rise even within a group.", "name": "fig-count-scenarios"}}
 W = stats.ortho_group.rvs(M, random_state=rng)
 draw_sources = partial(ss.mixed_fbm, n=2**16, correlation=0.5)
 recordings = {s: W @ draw_sources(h, rng=rng) for s, h in SCENARIOS.items()}
 
 ranks = np.arange(1, M + 1)
-fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7, 4.2))
+fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7, 3.4))
 for ax, (s, h) in zip(axes.flat, SCENARIOS.items(), strict=True):
     fit = quietly(ss.estimate_exponents, recordings[s], octaves=OCTAVES)
     ax.step(ranks, h, where="mid", **plots.TRUTH)
     ax.plot(ranks, fit.hurst, "o", markersize=6)
     ax.set(title=f"Scenario {s}", xticks=ranks)
 fig.supxlabel("rank $m$")
-fig.supylabel("exponent")
+fig.supylabel("Hurst exponent")
 plt.show()
 
 # %% [markdown]
-# To tell a step from noise, we must know how large the noise is. Lucas et al. (2022, Sections 3 and 4)
-# measure it from the recording itself, and test each gap between neighbours against it. We build their
-# method from nothing, and then find out how far its count can be trusted. You need the previous
-# chapter, and the normal law.
+# To tell a real difference from estimation error, we must know how large that error is. Lucas et al. (2022,
+# Sections 3 and 4) measure it from the recording itself, and then test each pair of neighbouring estimates.
 #
-# We keep to their setting: $M = 6$ sources of $n = 2^{16}$ samples, each pair with correlation 0.5,
-# analysed on octaves 8 to 11. Our mixing $W$ is orthogonal, like that of their demonstration data. We
-# try others [later](#sec-count-mixing).
+# :::{admonition} In this chapter
+# :class: goals
+# You will learn to
+#
+# - compute standard errors from one recording with the block bootstrap;
+# - test whether two sorted estimates differ, and combine such tests by the Benjamini-Hochberg procedure;
+# - count the distinct Hurst exponents of a system, and measure how often the count is wrong.
+#
+# You need the core of [Wavelet estimation](15_wavelets.py) and the normal distribution. The sections marked
+# optional can be skipped.
+# :::
+#
+# We keep the paper's setting: $M = 6$ sources of $n = 2^{16}$ samples, each pair with correlation 0.5,
+# analysed on octaves 8 to 11. Our mixing matrix $W$ is orthogonal, like that of the authors' demonstration data.
 #
 # (sec-block-bootstrap)=
 # ## Error bars from one recording
 #
-# With a thousand recordings we could estimate a thousand times, and look at the spread. We have one.
-# The *bootstrap* of Efron (1979) lets the data stand in for the law that made them. It draws new data
-# sets from the observed values, with replacement, and looks at the spread over these *resamples*.
+# With a thousand recordings we could estimate the exponents a thousand times, and look at the spread. But we
+# have one. The *bootstrap* of Efron (1979) lets the data stand in for the distribution that produced them. It
+# draws new data sets, called *resamples*, from the observed values with replacement, and estimates again on each.
 #
-# Drawing single values is right only if they are independent and share one law. The samples of an
-# fBm are neither. But its wavelet coefficients at one octave are stationary, and only near neighbours
-# are much correlated. So we resample those, in short blocks that keep neighbours together.
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "A grid of 24 numbered columns and three channels. Four coloured blocks of six columns are marked on it; two overlap, and one wraps round the end. Bands carry them to a second grid below, where they lie side by side."}, "figure": {"caption": "One resample of one octave. Blocks start anywhere, and take all channels with them. Some columns are drawn twice (3, and 6 to 8), and some not at all (12 to 14, and 21). The green block runs off the end, and carries on from the start.", "name": "fig-block-bootstrap"}}
-COLUMNS, STARTS = 24, [5, 14, 2, 21]
-octave = ss.wavelet_coefficients(recordings[1][:3])[11][:, :COLUMNS]
-octave = 0.42 * octave / abs(octave).max(axis=1, keepdims=True)
-picks = (np.array(STARTS)[:, None] + np.arange(6)) % COLUMNS
-fig, ax = plt.subplots(figsize=(7, 3.9))
-
-
-def draw_grid(columns: np.ndarray, top: float, numbers_at: float) -> None:
-    for row, values in enumerate(octave[:, columns]):
-        level = top - row - 0.5
-        ax.hlines(level, 0, COLUMNS, color="0.7", linewidth=0.7)
-        ax.bar(np.arange(COLUMNS) + 0.5, values, 0.45, level, color="0.3", zorder=3)
-        ax.text(
-            -0.3, level, f"channel {row + 1}", ha="right", va="center", size="small"
-        )
-    for place, column in enumerate(columns):
-        ax.text(
-            place + 0.5, numbers_at, column + 1, ha="center", va="center", size="small"
-        )
-
-
-draw_grid(np.arange(COLUMNS), top=9, numbers_at=9.5)
-draw_grid(picks.ravel(), top=3, numbers_at=-0.55)
-along = np.linspace(0, 1, 40)
-bend = along**2 * (3 - 2 * along)
-for k, (block, colour) in enumerate(zip(picks, ["C0", "C1", "C3", "C2"], strict=True)):
-    paint = {"color": colour, "linewidth": 0}
-    ax.fill_between([6 * k + 0.05, 6 * k + 5.95], 0, 3, alpha=0.3, **paint)
-    place = 6 * k
-    for piece in np.split(block, np.flatnonzero(np.diff(block) < 0) + 1):
-        ax.fill_between([piece[0], piece[-1] + 1], 6, 9, alpha=0.3, **paint)
-        edge = piece[0] + (place - piece[0]) * bend
-        ax.fill_betweenx(6 - 3 * along, edge, edge + len(piece), alpha=0.17, **paint)
-        place += len(piece)
-ax.text(12, 10.2, "the coefficients", ha="center", weight="bold")
-ax.text(12, -1.7, "a resample", ha="center", weight="bold")
-ax.set(xlim=(-3.2, COLUMNS + 0.1), ylim=(-1.9, 10.9))
-ax.axis("off")
-plt.show()
-
-# %% [markdown]
+# Drawing single values is valid only if they are independent and identically distributed, and the samples of an
+# fBm are neither. But its wavelet coefficients at one octave are stationary, and only near neighbours are
+# much correlated. So we resample the coefficients, in short *blocks* that keep neighbours together.
 # This *block bootstrap* is due to Künsch (1989), and its circular form to Politis and Romano (1992).
 #
 # :::{prf:definition} Block bootstrap of wavelet coefficients
 # :label: def-block-bootstrap
-# Put the $n_j$ vectors $D_{j,1}, \dots, D_{j,n_j}$ of an octave on a circle. Draw starting points
+# Put the $n_j$ coefficient vectors $D_{j,1}, \dots, D_{j,n_j}$ of an octave on a circle. Draw starting points
 # uniformly and independently, take $L_B$ consecutive vectors from each, and join these blocks until
 # there are $n_j$ vectors. Do so at each octave, and estimate the exponents $\hat H^*_m$ from the
 # result. Repeat $R$ times. (A circular form of Lucas et al., 2022, Section 3.2.)
 # :::
 #
-# A star marks whatever comes from a resample. We take $R = 500$, and $L_B = 6$, the length of the
-# wavelet's filter.
+# A star marks a quantity computed from a resample. We take $R = 500$, and $L_B = 6$, the length of the
+# wavelet's filter. To see what a resample looks like, we first resample the numbers 1 to 24.
 
 
 # %% tags=["given"]
@@ -162,6 +128,10 @@ def resample(d: np.ndarray, block: int = 6) -> np.ndarray:
     starts = rng.integers(n_j, size=n_j // block + 1)
     columns = (starts[:, None] + np.arange(block)).ravel()
     return d[..., columns[:n_j] % n_j]
+
+
+# %%
+print(resample(np.arange(1, 25)))
 
 
 # %% tags=["given", "hide-cell"] mystnb={"code_prompt_show": "`exponents(details)`: the estimator of the previous chapter"}
@@ -178,18 +148,21 @@ def exponents(details: list[np.ndarray]) -> np.ndarray:
 
 
 # %% [markdown]
-# The folded `exponents` is the estimator of the previous chapter. Run it on 500 resamples of the
-# recording of Scenario 3. The standard deviation of each exponent is its *standard error*.
+# Each block is six consecutive numbers, where 1 follows 24. Some numbers are repeated, and others are left out.
+#
+# Now take `recordings[3]`, the recording of Scenario 3 in {numref}`fig-count-scenarios`. The function `exponents`
+# is the eigenvalue regression of the previous chapter, with the library's [bias correction](#sec-repulsion). We
+# apply it to 500 resamples. Each exponent's standard deviation over them is its bootstrap *standard error*.
 
 # %%
 y = recordings[3]
 details = [d for j, d in ss.wavelet_coefficients(y).items() if 8 <= j <= 11]
-stars = [exponents([resample(d) for d in details]) for _ in range(500)]
+replicates = [exponents([resample(d) for d in details]) for _ in range(500)]
 order = exponents(details).argsort()
-by_hand = np.std(stars, axis=0, ddof=1)[order]
+by_hand = np.std(replicates, axis=0, ddof=1)[order]
 
 # %% [markdown]
-# That is the whole bootstrap. The library draws other blocks, so it agrees only up to chance.
+# That is the whole bootstrap. The library draws other blocks, so it agrees up to Monte Carlo error.
 
 # %%
 boot = ss.bootstrap_exponents(y, octaves=OCTAVES, rng=rng)
@@ -197,34 +170,13 @@ print("by hand:", by_hand.round(3))
 print("library:", boot.standard_errors.round(3))
 
 # %% [markdown]
-# Why must all channels share the blocks? Suppose that each drew its own. Products of two channels would
-# then average to zero, and the spectrum $S_j$ would lose its off-diagonal entries. Those are what lets
-# its eigenvalues undo the mixing.
+# All channels must share the same blocks. If each drew its own, products of two channels would average to zero,
+# and the wavelet spectrum $S_j$ would lose its off-diagonal entries. Without those entries the eigenvalues
+# cannot undo the mixing.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Resampled exponents with shared and with separate blocks. With shared blocks they spread from low to high like the estimates; with separate blocks they all gather at a high value."}, "figure": {"caption": "With shared blocks the resamples (shaded) surround the estimates. With separate blocks they describe another system, in which the small exponents have vanished.", "name": "fig-shared-blocks"}}
-shared = np.array(stars)
-separate = np.array(
-    [
-        exponents([np.array([resample(row) for row in d]) for d in details])
-        for _ in range(200)
-    ]
-)
-fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7, 3))
-for ax, name, values in zip(
-    axes, ["shared", "separate"], [shared, separate], strict=True
-):
-    ax.violinplot(values[:, order], showextrema=False)
-    ax.plot(ranks, boot.hurst, "o", label="estimate")
-    ax.step(ranks, SCENARIOS[3], where="mid", label="truth", **plots.TRUTH)
-    ax.set(title=f"{name} blocks", xlabel="rank $m$", xticks=ranks)
-axes[0].set_ylabel("exponent")
-axes[1].legend(loc="lower right")
-plt.show()
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the library agrees with our few lines, and separate blocks lose the spread"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the library gives the same estimates and standard errors as our code"}
 np.testing.assert_allclose(exponents(details)[order], boot.hurst)
 np.testing.assert_allclose(by_hand, boot.standard_errors, rtol=5 / np.sqrt(500))
-assert np.ptp(separate.mean(axis=0)) < np.ptp(shared.mean(axis=0))
 
 # %% [markdown] tags=["note"]
 # **Against the paper: how the blocks are drawn**
@@ -232,8 +184,7 @@ assert np.ptp(separate.mean(axis=0)) < np.ptp(shared.mean(axis=0))
 # The paper's text says that a block ranges over all octaves jointly. The authors' toolbox,
 # `charlesglucas/ofbm_tools`, resamples each octave on its own, and so do we
 # ([`Dx_bootstrap_OFBM.m`](https://github.com/charlesglucas/ofbm_tools/blob/31a0d48/include/Dx_bootstrap_OFBM.m),
-# commit 31a0d48). Its blocks stop at the end of the octave, where ours wrap round. Our $R$ and $L_B$
-# are the paper's.
+# commit 31a0d48). Its blocks stop at the end of the octave, whereas our blocks wrap round.
 
 # %% [markdown]
 # (sec-gap-tests)=
@@ -246,53 +197,51 @@ assert np.ptp(separate.mean(axis=0)) < np.ptp(shared.mean(axis=0))
 # :label: def-exponent-gaps
 # The $m$-th *null hypothesis* is that $H_{m+1} = H_m$. The $m$-th *gap* is
 # $\delta_m = \hat H_{(m+1)} - \hat H_{(m)}$, where the brackets mean that the estimates are sorted
-# too. We *reject* the hypothesis if the gap passes a threshold (Lucas et al., 2022, (5)-(7)).
+# too. We *reject* the hypothesis if the gap exceeds a threshold (Lucas et al., 2022, (5)-(7)).
 # :::
 #
-# How large a gap does chance alone make? For two estimates the answer is simple.
+# How large a gap does chance alone produce? For two estimates the answer is simple.
 #
-# :::{prf:proposition} The half-normal law
+# :::{prf:proposition} The half-normal distribution
 # :label: prop-half-normal
 # If two estimates are jointly normal with the same mean, and their difference has variance
-# $\sigma^2$, then their gap $\delta$ has the *half-normal* law of scale $\sigma$. For $x \ge 0$,
+# $\sigma^2$, then their gap $\delta$ has the *half-normal* distribution of scale $\sigma$. For $x \ge 0$,
 #
-# $$
-# P(\delta > x) = 2 \left(1 - \Phi(x / \sigma)\right),
-# $$
+# $$P(\delta > x) = 2 \left(1 - \Phi(x / \sigma)\right),$$
 #
 # where $\Phi$ is the standard normal distribution function. Its variance is $\sigma^2 (1 - 2 / \pi)$.
 # :::
 #
 # :::{prf:proof}
 # Sorting takes the absolute value of the difference, so $\delta = \sigma |Z|$ with $Z$ standard
-# normal. This gives the tail. Since $\mathbb{E} Z^2 = 1$ and $\mathbb{E} |Z| = \sqrt{2 / \pi}$, it
-# gives the variance.
+# normal. This gives the tail probability. Since $\mathbb{E} Z^2 = 1$ and $\mathbb{E} |Z| = \sqrt{2 / \pi}$,
+# the variance of $|Z|$ is $1 - 2/\pi$.
 # :::
 #
-# Among six sorted estimates, neighbours are not a fixed pair, so the proposition does not apply.
-# Lucas et al. *postulate* a half-normal law for each gap, with a scale $\sigma_m$ of its own.
+# With six estimates, chance also decides which two become neighbours, so the proposition does not apply.
+# Lucas et al. *postulate* that each gap is still half-normal, with a scale $\sigma_m$ of its own.
 #
-# The bootstrap supplies that scale. Subtract from each $\hat H^*_m$ its mean over the resamples, which
-# makes a world where all exponents are equal. Then sort each resample, and take its gaps. Their variance,
-# divided by $1 - 2/\pi$, estimates $\sigma_m^2$.
+# The bootstrap supplies that scale. Subtract from each $\hat H^*_m$ its mean over the resamples. All six then
+# have the same mean, which imitates a system whose exponents are all equal. Sort each centred resample, and take
+# its gaps. By the proposition, their variance divided by $1 - 2/\pi$ estimates $\sigma_m^2$.
 
 # %%
-SHRINK = 1 - 2 / np.pi
+HALF_VAR = 1 - 2 / np.pi  # the variance of a half-normal of scale 1
 
 
-def null_gaps(stars: np.ndarray) -> np.ndarray:
-    centred = stars - stars.mean(axis=0)
+def null_gaps(replicates: np.ndarray) -> np.ndarray:
+    centred = replicates - replicates.mean(axis=0)
     return np.diff(np.sort(centred, axis=1), axis=1)
 
 
 def scale_of(gaps: np.ndarray) -> np.ndarray:
-    return np.sqrt(gaps.var(axis=0, ddof=1) / SHRINK)
+    return np.sqrt(gaps.var(axis=0, ddof=1) / HALF_VAR)
 
 
 # %% [markdown]
-# The *p-value* $p_m$ is the chance of a gap at least as large as ours, if the two exponents are equal.
-# With the bootstrap's scale $\hat\sigma^*_m$, it is $2 (1 - \Phi(\delta_m / \hat\sigma^*_m))$. These are
-# their equations (8) and (9).
+# The *p-value* $p_m$ is the probability of a gap at least as large as the observed one, if the two exponents are
+# equal. With the bootstrap's scale $\hat\sigma^*_m$, it is $2 (1 - \Phi(\delta_m / \hat\sigma^*_m))$. The scale
+# and the p-value are equations (8) and (9) of the paper.
 
 # %%
 count = ss.count_exponents(y, octaves=OCTAVES, rng=rng)  # keeps its resamples
@@ -300,61 +249,60 @@ gaps = np.diff(count.hurst)
 scales = scale_of(null_gaps(count.bootstrap.resamples))
 p_values = 2 * stats.norm.sf(gaps / scales)
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "The five gaps of our recording. In truth only the second and the fourth are steps. A gap of twice its scale has a p-value near 0.05.", "name": "tab-gap-p-values"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The five gaps of the recording of Scenario 3. Only the second and the fourth lie between different true exponents. A gap of twice its scale has a p-value near 0.05.", "name": "tab-gap-p-values"}}
 rows = {"gap": gaps, "scale": scales, "p-value": p_values}
 pd.DataFrame(rows, ranks[:-1]).T.map("{:.3f}".format)
 
 # %% [markdown]
-# A sound p-value is uniform on $(0, 1)$ when its hypothesis is true. So a test that rejects when
-# $p_m \le \alpha$ raises a *false alarm* with probability $\alpha$. We call $\alpha$ the test's *level*.
+# A valid p-value is uniform on $(0, 1)$ when its null hypothesis is true. So a test that rejects when
+# $p_m \le \alpha$ makes a type I error, or *false alarm*, with probability $\alpha$, the *significance level*.
 #
 # (sec-step-up)=
 # ## Five tests at once
 #
 # Five independent tests at the level 0.05 raise at least one false alarm with probability
-# $1 - 0.95^5 \approx 0.23$, and each false alarm invents an exponent. We need a stricter rule.
+# $1 - 0.95^5 \approx 0.23$, and each false alarm adds one to the count. This is the problem of *multiple testing*.
 #
-# :::{prf:definition} False discovery rate, and the step-up rule
+# :::{prf:definition} False discovery rate, and the Benjamini-Hochberg procedure
 # :label: def-step-up
-# The *false discovery rate* is the expected share of false alarms among the rejections, the share
-# being 0 when there are none. The *step-up rule* at level $\alpha$ sorts the $M - 1$ p-values, finds
-# the largest $i$ with $p_{(i)} \le \alpha i / (M - 1)$, and rejects the hypotheses of the $i$ smallest.
+# The *false discovery rate* (FDR) is the expected share of false alarms among the rejections, the share
+# being 0 when there are none. The *Benjamini-Hochberg procedure* at level $\alpha$ sorts the $M - 1$ p-values,
+# finds the largest $i$ with $p_{(i)} \le \alpha i / (M - 1)$, and rejects the hypotheses with the $i$ smallest
+# p-values. It is also called the *step-up* procedure.
 # :::
 
 
 # %%
-def step_up(p: np.ndarray, alpha: float = 0.05) -> np.ndarray:
+def benjamini_hochberg(p: np.ndarray, alpha: float = 0.05) -> np.ndarray:
     bounds = alpha * stats.rankdata(p, axis=-1) / p.shape[-1]
     last = np.where(p <= bounds, p, -1).max(axis=-1, keepdims=True)
     return p <= last
 
 
 # %% [markdown]
-# Benjamini and Hochberg (1995) prove that this keeps the false discovery rate at or below $\alpha$,
-# if the p-values are sound and independent. The idea: at most about $(M - 1) t$ false alarms fall
-# below a threshold $t$. So if $i$ p-values fall below $t = \alpha i / (M - 1)$, the false share is
-# at most about $\alpha$.
+# Benjamini and Hochberg (1995) prove that this keeps the FDR at or below $\alpha$, if the p-values are valid and
+# independent. Here is the idea. A true hypothesis has its p-value below $t$ with probability $t$, so we expect at
+# most $(M - 1) t$ false alarms below $t$. For $t = \alpha i / (M - 1)$ that is $\alpha i$, a share $\alpha$ of the
+# $i$ rejections.
 #
-# Each rejection cuts the sorted list of exponents, and the pieces are the clusters. Raise the level, and
-# watch the cuts appear. Is there a level that cuts our recording at its two true steps alone?
+# Each rejection cuts the sorted list of estimates, and the pieces are the clusters. Compare the levels 0.001,
+# 0.01 and 0.05 in {numref}`fig-step-up`. Which of them cuts only at the true steps, gaps 2 and 4?
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the sorted p-values, against the step-up rule's bounds. The last one under its bound is rejected, with all before it. (The tiniest are drawn at the foot of the axis.) Right: each rejection cuts the list of exponents. The truth is dashed.", "name": "fig-step-up"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the sorted p-values, and the Benjamini-Hochberg bounds (line). Crosses are rejections, and tiny p-values are drawn at the foot of the axis. Right: each rejection cuts the list of estimates. The true exponents are dashed.", "name": "fig-step-up"}}
 LEVELS = [0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9]
 FLOOR = 1e-5
 by_size = p_values.argsort()
-fig, (tests, pieces) = plt.subplots(1, 2)
+fig, (tests, pieces) = plt.subplots(1, 2, figsize=(7, 2.6))
 tests.set(yscale="log", ylim=(FLOOR / 2, 2), xlim=(0.5, 5.5))
 tests.set(xlabel="gap, in order of p-value", ylabel="p-value")
 tests.set_xticks(ranks[:-1], by_size + 1)
-tests.set_yticks([1e-4, 1e-2, 1])
-tests.minorticks_off()
 pieces.step(ranks, SCENARIOS[3], where="mid", **plots.TRUTH)
-pieces.set(xlabel="rank $m$", ylabel="exponent", xticks=ranks)
+pieces.set(xlabel="rank $m$", ylabel="Hurst exponent", xticks=ranks)
 pieces.set(xlim=(0.5, 6.5), ylim=(0.2, 1.05))
 
 
 def draw(alpha: float) -> str:
-    cuts = step_up(p_values, alpha)
+    cuts = benjamini_hochberg(p_values, alpha)
     places, heights, cut = ranks[:-1], p_values[by_size].clip(FLOOR), cuts[by_size]
     tests.fill_between(places, FLOOR / 2, alpha * places / 5, color="0.92")
     tests.plot(places, alpha * places / 5, color="0.45", linewidth=1)
@@ -371,33 +319,9 @@ explore(
     draw,
     {"level α": LEVELS},
     start={"level α": 0.05},
+    panels=[0.001, 0.01, 0.05],
     alt="Five sorted p-values against a rising bound, beside six exponents with a cut at each rejected gap.",
 )
-
-# %% [markdown] tags=["note"]
-# **Against the paper: its (10) does not step up**
-#
-# The paper names this rule, but its (10) compares each p-value with its own bound, and leaves out "the
-# $i$ smallest". (Its $\pi(m)$ must also be read as the rank of $p_m$, the inverse of the permutation
-# that it defines.) The authors'
-# [`fdrcorrection.m`](https://github.com/charlesglucas/ofbm_tools/blob/427e743/include/fdrcorrection.m)
-# steps up at commit 427e743; at commit 0f95b71 it follows (10). The two rules seldom differ.
-
-
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "Which hypotheses are rejected? The printed rule can reject one, and keep another with stronger evidence against it.", "name": "tab-step-up-printed"}}
-def as_printed(p: np.ndarray, alpha: float = 0.05) -> np.ndarray:
-    return p < alpha * stats.rankdata(p, axis=-1) / p.shape[-1]
-
-
-p = np.array([0.012, 0.6, 0.018, 0.3, 0.9])
-pd.DataFrame(
-    {"p-value": p.astype(str), "as printed": as_printed(p), "step-up": step_up(p)},
-    ranks[:-1],
-)
-
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: the rules differ here, and ours agrees with SciPy's"}
-assert as_printed(p).sum() == 1 and step_up(p).sum() == 2
-assert (step_up(p) == (stats.false_discovery_control(p) <= 0.05)).all()
 
 # %% [markdown]
 # (sec-count-algorithm)=
@@ -410,10 +334,10 @@ assert (step_up(p) == (stats.false_discovery_control(p) <= 0.05)).all()
 #
 # 1. Compute the wavelet coefficients, the sorted exponents and their gaps $\delta_m$.
 # 2. Draw $R$ block resamples of the coefficients, and estimate the exponents of each.
-# 3. Centre and sort these. From their gaps, compute the scales $\hat\sigma^*_m$.
-# 4. Turn each $\delta_m / \hat\sigma^*_m$ into a p-value, and apply the step-up rule.
-# 5. Label the $m$-th exponent by the number of rejections before it. This is their (11), which
-#    starts from 1 where we start from 0.
+# 3. Centre and sort each resample's exponents. From their gaps, compute the scales $\hat\sigma^*_m$.
+# 4. Turn each $\delta_m / \hat\sigma^*_m$ into a p-value, and apply the Benjamini-Hochberg procedure.
+# 5. Label the $m$-th exponent by the number of rejections before it. This is the paper's (11), whose
+#    labels start from 1 where ours start from 0.
 #
 # **Output:** the labels, and the count: one more than the number of rejections.
 # :::
@@ -424,61 +348,47 @@ def to_labels(decisions: np.ndarray) -> np.ndarray:
     return np.append(0, np.cumsum(decisions))
 
 
-print("by hand:", to_labels(step_up(p_values)))
+print("by hand:", to_labels(benjamini_hochberg(p_values)))
 print("library:", count.labels)
 print("truth:  ", to_labels(np.diff(SCENARIOS[3]) > 0))
 
 # %% [markdown]
-# A single cut between equal exponents is enough to spoil the count. We shall soon measure how often that
-# happens.
-#
 # (sec-exponent-labels)=
 # ### A label belongs to an exponent
 #
-# It is tempting to read the first label as the first sensor's. It is not. Every channel is a blend of
-# all the sources, and has no exponent of its own. Reverse the channels, and the labels stay as they were.
+# It is tempting to read the first label as that of the first sensor. But every channel is a weighted sum of all
+# the sources, and has no exponent of its own. If we reverse the order of the channels, the labels stay the same.
+# So where Lucas et al. speak of "components with same $H$", read "so many sources share this exponent". Only
+# unmixed channels have exponents of their own, which `estimate_exponents(y, method="channels")` returns.
 
-# %%
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the library gives the same p-values and labels as our code, in either order of the channels"}
 forwards = ss.count_exponents(y, octaves=OCTAVES, rng=SEED)
 backwards = ss.count_exponents(y[::-1], octaves=OCTAVES, rng=SEED)
-print(forwards.labels, backwards.labels)
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the library has our p-values and labels, whatever the order of the channels"}
 np.testing.assert_allclose(p_values, count.p_values)
-assert (to_labels(step_up(p_values)) == count.labels).all()
+assert (to_labels(benjamini_hochberg(p_values)) == count.labels).all()
 np.testing.assert_allclose(forwards.p_values, backwards.p_values, atol=1e-6)
 
 # %% [markdown]
-# So where Lucas et al. speak of "components with same $H$", read "so many sources share this
-# exponent". Only if you know that the channels are unmixed can you give each its own, with
-# `estimate_exponents(y, method="channels")`.
-#
 # ## How often is it right?
 #
-# One recording can mislead. So we count on a thousand recordings of each scenario, as Lucas et al. do. The folded cell takes a minute or two, and
-# everything up to the exchange rates comes from it.
+# One recording can mislead. So we apply the method to a thousand recordings of each scenario, as Lucas et al. do.
+# This Monte Carlo study takes a minute or two, and supplies all the simulation results below.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the study is run"}
 FEW = RUNS // 10  # the runs that also try other mixings and octaves
 DIFFERING = [2, 3, 4]  # the scenarios with more than one exponent
 
 # Drawing sources is slow, so a run draws eleven, and each scenario picks its six.
-# The scenarios then share some luck, but each has its own law and independent runs.
+# The scenarios are then correlated, but each has the right distribution.
 POOL = np.repeat([0.4, 0.6, 0.8], [2, 3, 6])
-ROWS = {
-    s: np.hstack(
-        [np.flatnonzero(value == POOL)[: h.count(value)] for value in sorted(set(h))]
-    )
-    for s, h in SCENARIOS.items()
-}
+ROWS = {1: np.r_[5:11], 2: np.r_[2:8], 3: np.r_[:4, 5:7], 4: np.r_[0, 2:7]}
+assert all(tuple(POOL[ROWS[s]]) == h for s, h in SCENARIOS.items())
 
 
 def analyse(y: np.ndarray, rng: np.random.Generator, **options: object) -> dict:
     c = quietly(ss.count_exponents, y, rng=rng, **{"octaves": OCTAVES} | options)
-    errors = c.standard_errors
-    return dict(
-        hurst=c.hurst, errors=errors, gaps=c.gaps, scales=c.scales, p=c.p_values
-    )
+    fit = {"hurst": c.hurst, "errors": c.standard_errors, "gaps": c.gaps}
+    return fit | {"scales": c.scales, "p": c.p_values}
 
 
 def mild_mixing(rng: np.random.Generator) -> np.ndarray:
@@ -507,26 +417,21 @@ rest = studies.monte_carlo(trial, RUNS - FEW, rng=rng)
 study = {case: {} for case, _ in first}
 for (case, key), runs in first.items():
     study[case][key] = np.vstack([runs, *rest.get((case, key), [])])
-decisions = {case: step_up(runs["p"]) for case, runs in study.items()}
+decisions = {case: benjamini_hochberg(runs["p"]) for case, runs in study.items()}
 
 # %% [markdown]
 # (sec-count-histograms)=
 # ### How many clusters?
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Histograms of the estimated number of clusters in four scenarios at three levels. At the level 0.05 the true count is the most frequent, but in Scenarios 3 and 4 it is found only about half the time."}, "figure": {"caption": "The counts found, with the true one shaded. A larger level moves the errors from too few clusters to too many. Whiskers are two standard errors. Compare Figure 4 of Lucas et al. (2022).", "name": "fig-count-histograms"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Histograms of the estimated number of clusters in four scenarios at three levels. At the level 0.05 the true count is the most frequent, but in Scenarios 3 and 4 it is found only about half the time."}, "figure": {"caption": "The number of clusters found, with the true number of groups shaded. A larger level shifts the errors from too few clusters to too many. Whiskers are two standard errors. Compare Figure 4 of Lucas et al. (2022).", "name": "fig-count-histograms"}}
 ALPHAS, shares = [0.01, 0.05, 0.10], {}
-fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7, 4.6))
+fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7, 3.6))
 for ax, (s, h) in zip(axes.flat, SCENARIOS.items(), strict=True):
     for shift, alpha in zip([-0.27, 0, 0.27], ALPHAS, strict=True):
-        found = 1 + step_up(study[s]["p"], alpha).sum(axis=1, keepdims=True) == ranks
+        rejections = benjamini_hochberg(study[s]["p"], alpha).sum(axis=1, keepdims=True)
+        found = 1 + rejections == ranks
         shares[s, alpha], error = found.mean(axis=0), 2 * stats.sem(found)
-        ax.bar(
-            ranks + shift,
-            shares[s, alpha],
-            0.27,
-            yerr=error,
-            label=rf"$\alpha = {alpha}$",
-        )
+        ax.bar(ranks + shift, shares[s, alpha], 0.27, yerr=error, label=f"α = {alpha}")
     ax.axvspan(len(set(h)) - 0.5, len(set(h)) + 0.5, color="0.92", zorder=0)
     ax.set(title=f"Scenario {s}", xticks=ranks)
 fig.supxlabel("clusters found")
@@ -534,22 +439,73 @@ fig.supylabel("share of recordings")
 axes[0, 0].legend(loc="upper right")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: at the level 0.05 the true count is the most frequent, and with three clusters its share is 0.4 to 0.6"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: at the level 0.05 the true count is the most frequent, and with three groups its share is 0.4 to 0.6"}
 for s, h in SCENARIOS.items():
     assert shares[s, 0.05].argmax() + 1 == len(set(h))
 assert all(0.4 < shares[s, 0.05][2] < 0.6 for s in (3, 4))
 
 # %% [markdown]
-# At $\alpha = 0.05$ the true count is the most frequent answer. With three clusters, though, it is
+# At $\alpha = 0.05$ the true count is the most frequent answer. With three groups, though, the count is
 # **right only about half the time**, and with two not much more often. Lucas et al. report the right count
-# "in a majority of the cases". With three clusters we find a plurality, which at the other two levels can
-# fall short of a half.
+# "in a majority of the cases". With three groups its share can fall below a half at the other two levels.
+#
+# (sec-false-discoveries)=
+# ### Is the false discovery rate kept?
+#
+# Why is the count wrong so often? On average, at most a share $\alpha = 0.05$ of the rejections should fall between
+# equal exponents. We call two estimates *tied* if their true exponents are equal. In the code, `decisions[s]`
+# holds the study's rejections in Scenario `s`, with a row for each recording and a column for each gap.
+
+# %%
+false_shares = {}
+for s, hurst in SCENARIOS.items():
+    tied = np.diff(hurst) == 0
+    false_cuts = decisions[s][:, tied].sum(axis=1)
+    false_shares[s] = false_cuts / decisions[s].sum(axis=1).clip(min=1)
+
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The false discovery rate should be at most 0.05, and a gap between tied estimates, divided by its bootstrap scale, should have a root mean square (RMS) of 1. Both are too large once the exponents differ. Intervals are 95%.", "name": "tab-false-discoveries"}}
+sizes, rows = {}, {}
+for s, h in SCENARIOS.items():
+    tied_gaps = (study[s]["gaps"] / study[s]["scales"])[:, np.diff(h) == 0]
+    sizes[s] = np.sqrt(np.mean(tied_gaps**2))
+    all_right = (decisions[s] == (np.diff(h) > 0)).all(axis=1)
+    rows[f"Scenario {s}"] = interval(false_shares[s]), sizes[s], interval(all_right)
+pd.DataFrame(rows, ["FDR", "RMS of tied gap / scale", "share with all labels right"]).T
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: where exponents differ the FDR is about 0.2, and it stays above 0.05 with the Bonferroni correction"}
+overall = np.mean([false_shares[s] for s in DIFFERING], axis=0)
+assert 0.17 < overall.mean() < 0.27
+for s in DIFFERING:  # Scenario 4 is lowest, some four standard errors above this bound
+    assert false_shares[s].mean() > 3 * 0.05
+    assert sizes[s] > 1.1
+cuts = study[3]["p"] <= 0.05 / (M - 1)
+bonferroni = np.mean(cuts[:, [0, 2, 4]].sum(axis=1) / cuts.sum(axis=1).clip(1))
+assert 0.05 < bonferroni < 0.2 + 1 / np.sqrt(RUNS)
+
+# %% [markdown]
+# Lucas et al. measure the FDR only in Scenario 1, where it is close to $\alpha$. But once the exponents differ,
+# **about a fifth of the rejections are false**, where $\alpha$ promises a twentieth. A stricter correction for
+# multiple testing does not repair that, because the p-values themselves are too small.
+#
+# The cause is the centring. It imitates a system in which *all six* exponents are equal, and six estimates crowded
+# round one value leave small gaps. Two or three tied estimates, far from the others, leave larger gaps. Sorted
+# standard normal numbers show the same effect.
+
+# %%
+for n_tied in [6, 3, 2]:
+    estimates = np.sort(rng.standard_normal((10_000, n_tied)))
+    print(f"{n_tied} tied: the mean gap is {np.diff(estimates).mean():.1f}")
+
+# %% [markdown]
+# So the bootstrap underestimates the scale unless all exponents are equal, and ordinary gaps look significant.
+# The authors' toolbox itself describes this bootstrap as reproducing the case of equal exponents, and adds a test
+# that does not centre. [A later chapter](18_any_mixing.py) tries that test.
 #
 # (sec-count-scores)=
-# ### Are they the right clusters?
+# ## Are they the right clusters? (optional)
 #
-# A right count can still cut in the wrong places. So we score the labels against those of the sorted true
-# exponents, in two ways. Both give 1 for a perfect match.
+# A correct count can still come from cuts in the wrong places. So we compare the labels with those of the sorted
+# true exponents, by two scores that are 1 for a perfect match. You met the first in [Part I](02_grouping.py).
 #
 # :::{prf:definition} ARI and NMI
 # :label: def-ari-nmi
@@ -558,12 +514,12 @@ assert all(0.4 < shares[s, 0.05][2] < 0.6 for s in (3, 4))
 # average (Hubert and Arabie, 1985).
 #
 # The *entropy* of a clustering is $-\sum_i q_i \log q_i$, where $q_i$ is the share of items in cluster
-# $i$. The *mutual information* of two clusterings is the sum of their entropies, less the entropy of
+# $i$. The *mutual information* of two clusterings is the sum of their entropies, minus the entropy of
 # the pairs of labels. The *normalised mutual information* (NMI) divides it by an average of the two
 # entropies (Vinh, Epps and Bailey, 2010).
 # :::
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Our ARI and NMI in each scenario, beside the published values. Each pair is close. Scenario 1 scores highest, and Scenario 4 scores below Scenario 3."}, "figure": {"caption": "Our mean scores at the level 0.05 are close to those in Table 2 of Lucas et al. (2022). Whiskers are 95% intervals. With one true cluster the entropy is 0, and the NMI is of no use.", "name": "fig-count-scores"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Mean scores by scenario at the level 0.05, with 95% intervals: Table 2 of Lucas et al. (2022) and our study. With one true group the entropy is 0, so Scenario 1 has no NMI. The last two rows average the entropies in other ways.", "name": "tab-count-scores"}}
 SCORES = {"ARI": adjusted_rand_score, "NMI": normalized_mutual_info_score} | {
     f"NMI, {mean}": partial(normalized_mutual_info_score, average_method=mean)
     for mean in ["geometric", "max"]
@@ -583,21 +539,15 @@ def scores(name: str, s: int, decisions: np.ndarray) -> np.ndarray:
     return np.array([score(name, s, tuple(row)) for row in decisions])
 
 
-fig, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(7, 2.8))
-for ax, (name, printed) in zip(axes, TABLE_2.items(), strict=True):
-    places = np.array(list(printed))
-    ours = np.transpose([scores(name, s, decisions[s]) for s in printed])
-    ax.errorbar(
-        places - 0.1, ours.mean(axis=0), 1.96 * stats.sem(ours), fmt="o", label="ours"
-    )
-    theirs = np.transpose(list(printed.values()))
-    ax.errorbar(places + 0.1, *theirs, fmt="s", label="published")
-    ax.set(title=name, xlabel="scenario", xticks=list(SCENARIOS), ylim=(0.4, 1))
-axes[0].set_ylabel("score")
-fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-plt.show()
+table = {s: {} for s in SCENARIOS}
+for name in SCORES:
+    for s, (printed, margin) in TABLE_2[name[:3]].items():
+        if name in TABLE_2:
+            table[s][f"{name}, published"] = f"{printed:.2f} ± {margin:.2f}"
+        table[s][f"{name}, our study"] = interval(scores(name, s, decisions[s]))
+pd.DataFrame(table).fillna("").add_prefix("Scenario ")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: each interval is within 0.12 of the published score, and the mean distance under 0.05"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: each of our intervals is within 0.12 of the published score, and the mean difference is under 0.05"}
 distances = []
 for name, row in TABLE_2.items():
     for s, (printed, _) in row.items():
@@ -607,43 +557,24 @@ for name, row in TABLE_2.items():
 assert np.mean(distances) < 0.05
 
 # %% [markdown]
-# The published scores hold, and Scenario 4 is harder than Scenario 3, as the authors note.
-
-# %% [markdown] tags=["note"]
-# **Against the paper: their Table 2, and which NMI it uses**
+# The published scores are reproduced, and Scenario 4 is harder than Scenario 3, as the authors note. The paper does
+# not say which average of the entropies its NMI uses. We take the arithmetic mean, scikit-learn's default. The
+# geometric mean fits about equally well, and the larger of the two entropies fits only Scenario 2.
 #
-# The paper does not say which average of the entropies it takes. We take the arithmetic mean,
-# scikit-learn's default. The geometric mean fits about equally well, so we cannot tell which the authors
-# used. Dividing by the larger entropy fits Scenario 2 alone.
-
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "Their Table 2 and ours, by scenario, with 95% intervals.", "name": "tab-count-scores"}}
-table = {s: {} for s in SCENARIOS}
-for name in SCORES:
-    for s, (printed, margin) in TABLE_2[name[:3]].items():
-        if name in TABLE_2:
-            table[s][f"{name}, printed"] = f"{printed:.2f} ± {margin:.2f}"
-        table[s][f"{name}, ours"] = interval(scores(name, s, decisions[s]))
-pd.DataFrame(table).fillna("")
-
-# %% [markdown]
-# ## Does it keep its promises?
-#
-# Why is the count wrong so often? The method rests on promises about its error bars and its false
-# alarms. In a simulation we can test each one.
+# ## Checking the bootstrap (optional)
 #
 # (sec-interval-coverage)=
 # ### Do the error bars cover the truth?
 #
 # The estimate plus or minus 1.96 standard errors is a 95% *confidence interval*, and
-# `boot.confidence_intervals()` returns it. It should contain the true exponent in 95% of recordings. The
-# share that does is the *coverage*. (These intervals are our addition: Lucas et al. use their bootstrap for
-# the tests.)
+# `boot.confidence_intervals()` returns it. It should contain the true exponent in 95% of recordings, and the
+# share in which it does is its *coverage*. (Lucas et al. use their bootstrap only for the tests.)
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Coverage and bias of the six exponents in each scenario. Coverage is near or above 95 per cent where the bias is small, and falls well below it where the bias is largest."}, "figure": {"caption": "Coverage is about right on average, but falls where the bias is largest. The ideal is dashed, and bands are two standard errors.", "name": "fig-interval-coverage"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Coverage and bias of the six exponents in each scenario. Coverage is near or above 95 per cent where the bias is small, and falls well below it where the bias is largest."}, "figure": {"caption": "Coverage of the 95% intervals (left) and bias of the sorted estimates (right). Coverage is about right on average, but falls where the bias is largest. The ideal values are dashed, and bands are two standard errors.", "name": "fig-interval-coverage"}}
 misses = {s: study[s]["hurst"] - h for s, h in SCENARIOS.items()}
 covered = {s: abs(misses[s]) < 1.96 * study[s]["errors"] for s in SCENARIOS}
 
-fig, axes = plt.subplots(1, 2)
+fig, axes = plt.subplots(1, 2, figsize=(7, 2.8))
 for s, marker in zip(SCENARIOS, "os^D", strict=True):
     plots.band(ranks, covered[s], ax=axes[0], marker=marker)
     plots.band(ranks, misses[s], ax=axes[1], marker=marker, label=f"Scenario {s}")
@@ -654,41 +585,39 @@ fig.legend(loc="outside upper center", ncols=4)
 plt.show()
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: coverage is within 0.03 of 0.95 on average, and well below it at worst"}
-np.testing.assert_allclose(
-    np.diff(boot.confidence_intervals())[:, 0] / 2, 1.96 * boot.standard_errors, 1e-4
-)
+half_widths = np.diff(boot.confidence_intervals())[:, 0] / 2
+np.testing.assert_allclose(half_widths, 1.96 * boot.standard_errors, 1e-4)
 coverage = np.array([c.mean(axis=0) for c in covered.values()])
 assert within(np.mean(list(covered.values()), axis=(0, 2)), 0.95, margin=0.03)
 assert coverage.min() < 0.85 + 4 * np.sqrt(0.15 * 0.85 / RUNS)
 
 # %% [markdown]
-# Call estimates *tied* if their true exponents are equal. Sorting pushes the lowest of several tied
-# estimates down, and the highest up. The bootstrap measures
-# noise, not bias. So the intervals cover too seldom at those edges of a cluster where the bias is
-# largest, and too often in its middle.
+# Sorting pushes the lowest of several tied estimates down, and the highest up. The bootstrap measures the
+# variability of an estimate, but not this bias. So the intervals cover too seldom at those edges of a group where
+# the bias is largest, and too often in the middle of a group.
 #
 # (sec-half-normal-check)=
 # ### Are the gaps half-normal?
 #
-# A *quantile-quantile plot* draws sorted values against the quantiles of a law. If they follow the law,
-# the points lie on the diagonal.
+# A *quantile-quantile (Q-Q) plot* draws the sorted values of a sample against the quantiles of a distribution. If
+# the sample comes from that distribution, the points lie near the diagonal.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Two quantile-quantile plots of five gaps each against the half-normal law. The points lie below the diagonal in the middle and above it in the upper tail, near the curve of an exponential law."}, "figure": {"caption": "Each blue curve is one of the five gaps, divided by its scale. They bend away from the half-normal law, towards an exponential one of the same variance. Left: all recordings of Scenario 1. Right: the resamples of one recording of Scenario 2. Compare Figures 2 and 3 of Lucas et al. (2022).", "name": "fig-gap-quantiles"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Two quantile-quantile plots of five gaps each against the half-normal distribution. The points lie below the diagonal in the middle and above it in the upper tail, near the curve of an exponential distribution."}, "figure": {"caption": "Each blue curve is one of the five gaps, divided by its scale. The curves bend away from the half-normal distribution, towards an exponential one of the same variance. Left: all recordings of Scenario 1. Right: the resamples of one recording of Scenario 2. Compare Figures 2 and 3 of Lucas et al. (2022).", "name": "fig-gap-quantiles"}}
 one = quietly(ss.bootstrap_exponents, recordings[2], octaves=OCTAVES, rng=rng)
 samples = {
     "observed gaps": study[1]["gaps"],
     "bootstrap gaps": null_gaps(one.resamples),
 }
-HALF, EXPONENTIAL = stats.halfnorm(), stats.expon(scale=np.sqrt(SHRINK))
+HALF, EXPONENTIAL = stats.halfnorm(), stats.expon(scale=np.sqrt(HALF_VAR))
 
 
-def against(values: np.ndarray, law: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Return the law's quantiles, and each column sorted and divided by its scale."""
-    quantiles = law.ppf((np.arange(len(values)) + 0.5) / len(values))
+def against(values: np.ndarray, model: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the model's quantiles, and each column sorted and divided by its scale."""
+    quantiles = model.ppf((np.arange(len(values)) + 0.5) / len(values))
     return quantiles, np.sort(values, axis=0) / scale_of(values)
 
 
-fig, axes = plt.subplots(1, 2, sharex=True, sharey=True)
+fig, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(7, 2.8))
 for ax, (name, values) in zip(axes, samples.items(), strict=True):
     quantiles, standard = against(values, HALF)
     rival = EXPONENTIAL.ppf(HALF.cdf(quantiles))
@@ -696,129 +625,53 @@ for ax, (name, values) in zip(axes, samples.items(), strict=True):
     ax.plot(quantiles, rival, color="C1", label="exponential")
     ax.axline((0, 0), slope=1, label="half-normal", **plots.TRUTH)
     ax.set(title=name, xlabel="half-normal quantile")
-axes[0].set_ylabel("gap over its scale")
+axes[0].set_ylabel("gap / scale")
 axes[0].legend(loc="upper left")
 plt.show()
 
 # %% [markdown]
-# Lucas et al. offer the half-normal law as an approximation, and it is no more. Small gaps are more
-# common than it says, and so are very large ones, which makes the smallest p-values too small. But about
-# 5% of the gaps lie beyond its 5% point, so at that level it serves.
-
-# %% [markdown] tags=["note"]
-# **Fine print: how far from half-normal?**
-#
-# Call the mean vertical distance from a law the *departure*, and compare it with that of samples which
-# really are half-normal.
+# Lucas et al. offer the half-normal distribution as an approximation. Small gaps are more common than it predicts,
+# and so are very large ones, which makes the smallest p-values too small. But about 5% of the gaps exceed its 95th
+# percentile, so it is adequate for a test at the level 0.05.
 
 
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The gaps depart from the half-normal law by more than chance. The last row is what matters to a test.", "name": "tab-gap-departures"}}
-def departure(values: np.ndarray, law: Any) -> float:
-    quantiles, standard = against(values, law)
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the gaps depart from the half-normal by more than chance, an exponential fits the observed gaps better, and the share above the 95th percentile is within 0.03 of 5%"}
+def departure(values: np.ndarray, model: Any) -> float:
+    """Return the mean distance from the diagonal of the Q-Q plot."""
+    quantiles, standard = against(values, model)
     return abs(standard - quantiles[:, None]).mean()
 
 
-chance, beyond, departures = {}, {}, {}
 for name, values in samples.items():
-    chance[name] = [departure(HALF.rvs(values.shape, rng), HALF) for _ in range(200)]
-    beyond[name] = np.mean(values / scale_of(values) > HALF.isf(0.05), axis=1)
-    departures[name] = {
-        "from half-normal": departure(values, HALF),
-        "by chance": np.mean(chance[name]),
-        "from exponential": departure(values, EXPONENTIAL),
-        "share beyond the 5% point": beyond[name].mean(),
-    }
-pd.DataFrame(departures).map("{:.3f}".format)
-
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: they depart, an exponential fits observed gaps better, and the share is within 0.03 of 5%"}
-for name, row in departures.items():
-    assert row["from half-normal"] > np.mean(chance[name]) + 4 * np.std(chance[name])
-    assert within(beyond[name], 0.05, margin=0.03)
-    assert name != "observed gaps" or row["from exponential"] < row["from half-normal"]
-
-# %% [markdown]
-# (sec-false-discoveries)=
-# ### Is the false discovery rate kept?
-#
-# This is the main promise: on average, at most a share $\alpha = 0.05$ of the cuts fall between equal
-# exponents. Here `decisions[s]` holds the cuts in Scenario `s`, with a row for each recording.
-
-# %%
-false_shares = {}
-for s, hurst in SCENARIOS.items():
-    tied = np.diff(hurst) == 0
-    false_cuts = decisions[s][:, tied].sum(axis=1)
-    false_shares[s] = false_cuts / decisions[s].sum(axis=1).clip(min=1)
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Two bar charts by scenario. The false discovery rate is near 0.05 in Scenario 1 and about 0.2 in the others. Tied gaps over their scales are a little under 1 in Scenario 1, and well above it in the others."}, "figure": {"caption": "Left: the promise (dashed) is kept only when all exponents are equal. Whiskers are 95% intervals. Right: the cause. A tied gap over its scale should have a root mean square of 1.", "name": "fig-false-discoveries"}}
-sizes = {}
-for s, h in SCENARIOS.items():
-    tied_gaps = (study[s]["gaps"] / study[s]["scales"])[:, np.diff(h) == 0]
-    sizes[s] = np.sqrt(np.mean(tied_gaps**2))
-
-fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.9))
-runs, colours = pd.DataFrame(false_shares), ["C0", "C1", "C1", "C1"]
-left.bar(list(SCENARIOS), runs.mean(), 0.6, yerr=1.96 * runs.sem(), color=colours)
-right.bar(list(SCENARIOS), list(sizes.values()), 0.6, color=colours)
-for ax, ideal, title in [
-    (left, 0.05, "false discovery rate"),
-    (right, 1, "tied gap / scale"),
-]:
-    ax.axhline(ideal, **plots.TRUTH)
-    ax.set(xlabel="scenario", ylabel=title, xticks=list(SCENARIOS))
-plt.show()
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: where exponents differ the rate is about 0.2, and Bonferroni's rule does not mend it"}
-overall = np.mean([false_shares[s] for s in DIFFERING], axis=0)
-assert 0.17 < overall.mean() < 0.27
-for s in DIFFERING:  # Scenario 4 is lowest, some four standard errors above this bound
-    assert false_shares[s].mean() > 3 * 0.05
-    assert sizes[s] > 1.1
-cuts = study[3]["p"] <= 0.05 / (M - 1)
-bonferroni = np.mean(cuts[:, [0, 2, 4]].sum(axis=1) / cuts.sum(axis=1).clip(1))
-assert 0.05 < bonferroni < 0.2 + 1 / np.sqrt(RUNS)
-
-# %% [markdown]
-# Lucas et al. measure the rate only in Scenario 1, and there it is kept. But once the exponents differ,
-# **about a fifth of the cuts are false**, where $\alpha$ promises a twentieth. A stricter rule does not
-# mend that, for the p-values themselves are too small.
-#
-# Why? Centring makes a world in which *all six* exponents are equal, and six estimates crowded round one
-# value leave small gaps. Two or three tied estimates, away from the others, leave larger ones. You can
-# see it with plain normal numbers.
-
-# %%
-for crowd in [6, 3, 2]:
-    estimates = np.sort(rng.standard_normal((10_000, crowd)))
-    print(f"{crowd} tied: the mean gap is {np.diff(estimates).mean():.1f}")
-
-# %% [markdown]
-# So the bootstrap's gaps have much the same shape whatever the truth, but their scale is right only when
-# all exponents are equal. The authors' toolbox itself describes this bootstrap as reproducing that case,
-# and adds a test that does not centre. [A later chapter](18_any_mixing.py) tries it.
+    chance = [departure(HALF.rvs(values.shape, rng), HALF) for _ in range(200)]
+    found = departure(values, HALF)
+    assert found > np.mean(chance) + 4 * np.std(chance)
+    assert name != "observed gaps" or departure(values, EXPONENTIAL) < found
+    beyond = np.mean(values / scale_of(values) > HALF.isf(0.05), axis=1)
+    assert within(beyond, 0.05, margin=0.03)
 
 # %% [markdown] tags=["note"]
 # (sec-false-alarms)=
 # **Against the paper: false alarms, and a slip in the slides**
 #
-# In Scenario 1 every rejection is false, so the false discovery rate is the chance of any alarm. Our rates
-# are like the paper's, if a little lower. The slides (Lucas et al., 2021) *multiply* the variance by
+# In Scenario 1 every rejection is false, so the FDR is the probability of at least one rejection. Our rates are
+# close to the published ones. The slides (Lucas et al., 2021) *multiply* the variance by
 # $1 - 2/\pi$ where (8) divides. That makes each scale $1 - 2/\pi \approx 0.36$ times what it should be, and
 # most recordings would raise an alarm. It is a misprint: the paper divides, and so does the authors'
 # [`BSHalfNormalTest.m`](https://github.com/charlesglucas/ofbm_tools/blob/03b986d/include/BSHalfNormalTest.m)
 # (commit 03b986d).
 
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The chance of any alarm in Scenario 1, at three levels.", "name": "tab-false-alarms"}}
+# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The probability of at least one false alarm in Scenario 1, at three levels.", "name": "tab-false-alarms"}}
 null, PRINTED = study[1], {0.01: 0.02, 0.05: 0.06, 0.10: 0.11}
-slides_p = 2 * stats.norm.sf(null["gaps"] / (SHRINK * null["scales"]))
+slides_p = 2 * stats.norm.sf(null["gaps"] / (HALF_VAR * null["scales"]))
 alarms = {
-    alpha: [step_up(p, alpha).any(axis=1) for p in (null["p"], slides_p)]
+    alpha: [benjamini_hochberg(p, alpha).any(axis=1) for p in (null["p"], slides_p)]
     for alpha in PRINTED
 }
 rows = {alpha: [PRINTED[alpha], *map(interval, alarms[alpha])] for alpha in PRINTED}
-pd.DataFrame(rows, ["printed", "ours", "slides' formula"]).T.rename_axis("α")
+pd.DataFrame(rows, ["published", "our study", "slides' formula"]).T.rename_axis("α")
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: ours match, and lie below $\\alpha + 0.04$; the slides' are over $5 \\alpha$"}
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: our rates match the published ones and lie below $\\alpha + 0.04$; the slides' formula gives over $5 \\alpha$"}
 for alpha, printed in PRINTED.items():
     ours, slides = alarms[alpha]
     error = np.sqrt(printed * (1 - printed) * (1 / RUNS + 1 / 1000))  # of both studies
@@ -826,59 +679,63 @@ for alpha, printed in PRINTED.items():
     assert ours.mean() + 1.96 * stats.sem(ours) < alpha + 0.04
 
 # %% [markdown] tags=["note"]
-# The missing step-up of (10) does not explain the false cuts in the other scenarios. We use the full rule,
-# and it seldom changes a decision.
+# (sec-step-up-printed)=
+# **Against the paper: its (10) is not the full Benjamini-Hochberg procedure**
+#
+# The paper names this procedure, but its (10) rejects only the p-values that are under their own bounds. It can
+# therefore reject one hypothesis and keep another with a smaller p-value. (Its $\pi(m)$ must also be read as the
+# rank of $p_m$, the inverse of the permutation that it defines.) The authors'
+# [`fdrcorrection.m`](https://github.com/charlesglucas/ofbm_tools/blob/427e743/include/fdrcorrection.m)
+# has the full procedure at commit 427e743, and follows (10) at commit 0f95b71. In our study the two rules seldom differ.
 
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The false discovery rate at the level 0.05, and two shares of the recordings.", "name": "tab-false-discoveries"}}
-rows = {
-    f"Scenario {s}": {
-        "false discovery rate": interval(false_shares[s]),
-        "labels all right": interval((decisions[s] == (np.diff(h) > 0)).all(axis=1)),
-        "(10) differs": interval(
-            (as_printed(study[s]["p"]) != decisions[s]).any(axis=1)
-        ),
-    }
-    for s, h in SCENARIOS.items()
-}
-pd.DataFrame(rows).T
+
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: the two rules can differ, but do so in under 5% of the recordings; our function agrees with SciPy's"}
+def as_printed(p: np.ndarray, alpha: float = 0.05) -> np.ndarray:
+    return p < alpha * stats.rankdata(p, axis=-1) / p.shape[-1]
+
+
+p = np.array([0.012, 0.6, 0.018, 0.3, 0.9])
+assert as_printed(p).sum() == 1 and benjamini_hochberg(p).sum() == 2
+assert (benjamini_hochberg(p) == (stats.false_discovery_control(p) <= 0.05)).all()
+for s in SCENARIOS:
+    assert (as_printed(study[s]["p"]) != decisions[s]).any(axis=1).mean() < 0.05
 
 # %% [markdown] tags=["note"]
 # (sec-count-scales)=
 # **Against the paper: which octaves give their Table 1?**
 #
-# Their Table 1 compares, in Scenario 1, the scale of the gaps over recordings with the
-# bootstrap's scale (its mean and standard deviation). We compute both at the stated octaves, and on a
-# tenth of the runs at octaves 6 to 11.
+# The paper's Table 1 compares two estimates of each gap's scale in Scenario 1: one from the gaps of all the
+# recordings, and the bootstrap's (its mean and standard deviation). We compute both at the stated octaves 8 to 11,
+# and on a tenth of the runs at octaves 6 to 11.
 
 # %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The scales of the five gaps, multiplied by 100.", "name": "tab-gap-scales"}}
 means = np.array([1.65, 1.10, 0.99, 1.07, 1.51])
 spreads = np.array([0.13, 0.07, 0.06, 0.06, 0.09])
 written = np.vectorize("{:.2f} ± {:.2f}".format)
 rows = {
-    ("printed", "recordings"): [1.65, 1.16, 1.01, 1.06, 1.49],
-    ("printed", "bootstrap"): written(means, spreads),
+    ("published", "recordings"): [1.65, 1.16, 1.01, 1.06, 1.49],
+    ("published", "bootstrap"): written(means, spreads),
 }
 for name, run, factor in [
     ("8-11", null, 100),
     ("6-11", study["wider"], 100),
-    ("8-11, slides", null, 100 * SHRINK),
+    ("8-11, slides", null, 100 * HALF_VAR),
 ]:
     sigma = factor * run["scales"]
     rows[name, "recordings"] = factor * scale_of(run["gaps"])
     rows[name, "bootstrap"] = written(sigma.mean(axis=0), sigma.std(axis=0, ddof=1))
 pd.DataFrame(rows, ranks[:-1]).T.add_prefix("m = ")
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: ours are over twice the printed scales, and both explanations come close"}
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: our scales are over twice the published ones; octaves 6 to 11 and the slides' formula both come close"}
 assert (100 * null["scales"].mean(axis=0) > 2 * means).all()
-for sigma in (study["wider"]["scales"], SHRINK * null["scales"]):
+for sigma in (study["wider"]["scales"], HALF_VAR * null["scales"]):
     np.testing.assert_allclose(100 * sigma.mean(axis=0), means, 0.12 + 0.4 / FEW**0.5)
 
 # %% [markdown] tags=["note"]
 # At the stated octaves the bootstrap's scales are near the true ones, which is the table's message,
-# though most run a little high. But both are between two and three times the printed
-# values. The text once calls the first row a standard deviation; that reading multiplies ours by
-# $\sqrt{1 - 2/\pi} \approx 0.6$, which is not enough. Octaves 6 to 11, with four times the coefficients,
-# come close to the table.
+# though most are a little too high. But both are two to three times the published values. The text once calls
+# the first row a standard deviation. That reading multiplies our values by $\sqrt{1 - 2/\pi} \approx 0.6$, which
+# is not enough. Octaves 6 to 11, with four times the coefficients, come close to the table.
 #
 # There is a second explanation. The slides print nearly the same table, and their formula, used in
 # both rows at the stated octaves, comes close to it too. The means cannot tell the two explanations
@@ -887,9 +744,9 @@ for sigma in (study["wider"]["scales"], SHRINK * null["scales"]):
 
 # %% [markdown]
 # (sec-count-mixing)=
-# ## What the mixing does
+# ## What the mixing does (optional)
 #
-# So far $W$ has been orthogonal. That is as good as no mixing at all.
+# So far the mixing matrix $W$ has been orthogonal. For this method that is the same as no mixing at all.
 #
 # :::{prf:proposition} An orthogonal mixing is invisible
 # :label: prop-orthogonal-invisible
@@ -902,11 +759,11 @@ for sigma in (study["wider"]["scales"], SHRINK * null["scales"]):
 # any window of any resample, becomes $W S W^\top = W S W^{-1}$. This has the same eigenvalues.
 # :::
 #
-# Real sensors have no reason to be so kind. Lucas et al. make no claim about their scores under other
-# mixings, so this is our own question. We try a *mild* $W$, in which each source leaks a little into the
-# other channels, and a harsher *Gaussian* one, with independent standard normal entries.
+# Real sensors need not mix orthogonally. Lucas et al. make no claim about their scores under other mixing
+# matrices, so this is our own question. We try a *mild* $W$, in which each source leaks a little into the
+# other channels, and a *Gaussian* one, with independent standard normal entries.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Adjusted Rand index in Scenarios 2 to 4. Against an orthogonal mixing, a mild mixing scores lower, a Gaussian one lower still, and one more octave higher."}, "figure": {"caption": "Where exponents differ, even a mild mixing lowers the average score, and a Gaussian one lowers it further. Under an orthogonal mixing, one more octave is a clear gain. Whiskers are 95% intervals.", "name": "fig-count-mixing"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The mean adjusted Rand index, with 95% intervals. Averaged over the scenarios, a mild mixing lowers it, and a Gaussian one lowers it further. With an orthogonal mixing, adding octave 7 raises it.", "name": "tab-count-mixing"}}
 ari = {
     "orthogonal, octaves 7 to 11": [
         scores("ARI", s, decisions["finer", s]) for s in DIFFERING
@@ -915,17 +772,10 @@ ari = {
     "mild": [scores("ARI", s, decisions["mild", s]) for s in DIFFERING],
     "Gaussian": [scores("ARI", s, decisions["Gaussian", s]) for s in DIFFERING],
 }
-fig, ax = plt.subplots(figsize=(7, 3.2))
-for k, (name, runs) in enumerate(ari.items()):
-    places, error = np.add(DIFFERING, 0.2 * k - 0.3), 1.96 * stats.sem(runs, axis=1)
-    colour = ["C5", "C0", "C4", "C1"][k]
-    ax.bar(places, np.mean(runs, axis=1), 0.19, yerr=error, color=colour, label=name)
-ax.set_xticks(DIFFERING, [f"Scenario {s}" for s in DIFFERING])
-ax.set(ylabel="ARI", ylim=(0, 1))
-fig.legend(loc="outside upper center", ncols=4, columnspacing=1.2, handlelength=1.2)
-plt.show()
+rows = {name: list(map(interval, runs)) for name, runs in ari.items()}
+pd.DataFrame(rows, DIFFERING).T.add_prefix("Scenario ")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: over the three scenarios, both mixings lose and one more octave gains"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: averaged over the three scenarios, both mixings lower the ARI, and one more octave raises it"}
 finer, usual, mild, gaussian = (np.mean(runs, axis=0) for runs in ari.values())
 comparisons = [(usual, mild, 0), (usual, gaussian, 0.15), (finer, usual, 0.03)]
 for better, worse, least_gain in comparisons:
@@ -934,8 +784,8 @@ for better, worse, least_gain in comparisons:
     assert better.mean() - worse.mean() - 1.96 * error > least_gain
 
 # %% [markdown]
-# The eigenvalues follow their power laws only in the limit of coarse octaves. Before that, they blend the
-# sources. [Counting under any mixing](18_any_mixing.py) takes up this problem.
+# The eigenvalues follow their power laws only in the limit of coarse octaves. Before that, each slope depends on
+# several sources. [Counting under any mixing](18_any_mixing.py) takes up this problem.
 
 # %% [markdown] tags=["note"]
 # **Fine print: the authors' mixings, and ours**
@@ -943,40 +793,30 @@ for better, worse, least_gain in comparisons:
 # The paper draws one invertible $W$ at random, and does not print it. It is orthogonal in the authors'
 # demonstration data,
 # [`result_estimbc_sizeH6.mat`](https://github.com/charlesglucas/ofbm_tools/blob/1bbcaf9/data/result_estimbc_sizeH6.mat)
-# (commit 1bbcaf9). With such a mixing we reproduce their Table 2, so it probably describes one. The mild one is that of their
+# (commit 1bbcaf9). With such a matrix we reproduce their Table 2, so the paper probably used one. The mild
+# mixing is that of their
 # [`demo_synthesis.m`](https://github.com/charlesglucas/ofbm_tools/blob/e45895b/examples/demo_synthesis.m)
 # (commit e45895b): 1 on the diagonal, the other entries uniform on $(-0.5, 0.5)$, and each column
 # scaled to length 1. We draw a new mild and a new Gaussian $W$ for each recording. To save time, these and
 # the extra octave use a tenth of the runs, and 200 resamples.
 
 # %% [markdown]
-# ## Exchange rates, and their volatility
+# ## Exchange rates, and their volatility (optional)
 #
 # We end on real data: the European Central Bank's daily rates from 1999 to 2025, for the dollar, the yen,
 # the pound and the Swedish krona against the euro. The log rates are paths. The absolute returns, a
-# measure of volatility, are like increments, so they need `kind="increments"`.
+# measure of volatility, are treated as increments, so they need `kind="increments"`.
 
 # %%
 rates = np.log(data.exchange_rates()[["USD", "JPY", "GBP", "SEK"]])
 volatility = rates.diff().iloc[1:].abs()
 
 # %% [markdown]
-# Always look at the log-scale diagram before you count.
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Log-scale diagrams of four exchange rates and of their volatility. The rates lie on four parallel lines. The volatility's points bend gently, and lie above their lines at the finest octaves."}, "figure": {"caption": "The rates lie near parallel lines. The volatility's points bend gently, so its exponents will depend on the range.", "name": "fig-rates-diagrams"}}
-fig, axes = plt.subplots(1, 2, figsize=(7, 3.8))
-plots.log_scale_diagram(rates, ax=axes[0]).set_title("log rates")
-plots.log_scale_diagram(volatility, ax=axes[1], kind="increments")
-axes[1].set_title("volatility")
-for ax in axes:
-    ax.legend(loc="upper left", reverse=True, handletextpad=0)
-plt.show()
-
-# %% [markdown]
-# So we count on three ranges. As a control we shuffle the days, which keeps the sizes of the absolute
+# If the power laws hold, the estimates should not depend on [the range of octaves](#sec-log-scale-diagram), so we
+# count on three ranges. As a control we also shuffle the days, which keeps the distribution of the absolute
 # returns and destroys their memory.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Four exponents with intervals for each range of octaves. Those of the log rates stay near one half. Those of volatility climb with the range, and lie above those of shuffled volatility."}, "figure": {"caption": "The four exponents on each range, with 95% intervals, and the count above them. The rates stay near $1/2$ (dashed). The volatility's exponents climb with the octaves.", "name": "fig-rates-exponents"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The four sorted exponents on each range of octaves, with 95% intervals, and the number of clusters. The exponents of the log rates stay near $1/2$. Those of the volatility rise at coarser octaves.", "name": "tab-rates-exponents"}}
 shuffled = rng.permutation(volatility.to_numpy()).T
 RANGES = [(2, 5), (3, 7), (5, 8)]
 series = {
@@ -984,28 +824,19 @@ series = {
     "volatility": (volatility, "increments", RANGES),
     "shuffled": (shuffled, "increments", [(3, 7)]),
 }
-fits = {}
-fig, axes = plt.subplots(1, 3, sharey=True, width_ratios=[3, 3, 1])
-for ax, (name, (z, kind, ranges)) in zip(axes, series.items(), strict=True):
-    for k, octaves in enumerate(ranges):
+fits, rows = {}, {}
+for name, (z, kind, ranges) in series.items():
+    for octaves in ranges:
         fit = fits[name, octaves] = analyse(z, rng, kind=kind, octaves=octaves)
-        places = k + np.linspace(-0.24, 0.24, 4)
-        ax.errorbar(places, fit["hurst"], 1.96 * fit["errors"], fmt="o", color="C0")
-        ax.text(
-            k, 1.38, 1 + step_up(fit["p"]).sum(), ha="center", color="C1", weight="bold"
-        )
-    ax.axhline(0.5, **plots.TRUTH)
-    ax.set_xticks(range(len(ranges)), ["{} to {}".format(*r) for r in ranges])
-    ax.set(
-        title=name, xlabel="octaves", xlim=(-0.5, len(ranges) - 0.5), ylim=(0.2, 1.5)
-    )
-axes[0].set_ylabel("exponent")
-plt.show()
+        estimates = map("{:.2f} ± {:.2f}".format, fit["hurst"], 1.96 * fit["errors"])
+        n_clusters = 1 + benjamini_hochberg(fit["p"]).sum()
+        rows[name, "{} to {}".format(*octaves)] = [*estimates, n_clusters]
+pd.DataFrame(rows, ["lowest", "second", "third", "highest", "clusters"]).T
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the rates have one exponent near $1/2$; the volatility's beat the shuffle, and climb"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the rates have one exponent near $1/2$; the volatility's exponents exceed those of the shuffled days, and rise with the octaves"}
 level = {key: fit["hurst"].mean() for key, fit in fits.items()}
 assert abs(level["log rates", (3, 7)] - 0.5) < 0.05
-assert not step_up(fits["log rates", (3, 7)]["p"]).any()
+assert not benjamini_hochberg(fits["log rates", (3, 7)]["p"]).any()
 assert level["volatility", (3, 7)] > level["shuffled", (3, 7)] + 0.1
 assert level["volatility", (5, 8)] > level["volatility", (2, 5)] + 0.2
 
@@ -1013,22 +844,21 @@ assert level["volatility", (5, 8)] > level["volatility", (2, 5)] + 0.2
 # The log rates give one exponent near $1/2$, as random walks would. That does not prove the four
 # equal: with intervals this wide, a difference of several hundredths would go unseen.
 #
-# The volatility has memory, for on octaves 3 to 7 its exponents lie well above those of the shuffled days. But they climb
-# with the octaves, until one passes 1. No $M$-fBm does that. Absolute returns look more like noise plus a
-# slow, persistent part, and they are far from normal. So the data support neither one value of $H$ for
-# volatility, nor the second cluster that the coarsest range can suggest. For noisy data of your own, use
+# The volatility has memory, since on octaves 3 to 7 its exponents lie well above those of the shuffled days. But
+# they rise with the octaves until one exceeds 1, which the exponents of mixed fBm cannot do. Absolute returns look
+# more like noise plus a slow, persistent component, and they are far from normal. So the data support neither one
+# value of $H$ for volatility, nor the second cluster that the coarsest range can suggest. For noisy data, use
 # [the robust count](#sec-robust-count), `count_exponents(y, method="robust")`.
 #
 # ## What we found
 #
 # - The block bootstrap gives usable error bars from one recording, if all channels share the blocks.
-#   They cover too seldom at the edges of a cluster, where the estimates are biased.
-# - The published false-alarm rates and scores hold, with an orthogonal mixing. With three clusters
-#   the true count is the most frequent at $\alpha = 0.05$, but comes only about half the time.
-# - The method keeps its level when all exponents are equal. When they are not, its false discovery rate
-#   is about four times $\alpha = 0.05$. Trust "more than one" further than the count itself.
-# - A finding of our own: where exponents differ, a mild mixing lowers the score, and a Gaussian one
-#   lowers it further.
+#   They cover too seldom at the edges of a group, where sorting biases the estimates.
+# - The published false-alarm rates and scores are reproduced, with an orthogonal mixing. With three groups
+#   the true count is the most frequent at $\alpha = 0.05$, but is found only about half the time.
+# - The false discovery rate is close to $\alpha = 0.05$ when all exponents are equal, and about four times as
+#   large when they are not. So the conclusion "more than one exponent" is more reliable than the count itself.
+# - Where exponents differ, a mild mixing lowers the ARI, and a Gaussian one lowers it further.
 # - Labels belong to sorted exponents, never to channels.
 #
 # ## Further reading
@@ -1066,13 +896,13 @@ Six channels get the labels 0, 0, 1, 1, 1, 1. What have you learnt?
 - The first two channels are rougher than the rest.
   > Reorder the channels, and the labels stay the same.
 - The four higher exponents are proved equal.
-  > No gap was found among them. A small one would go unseen.
+  > No significant difference was found among them. A small one would go unseen.
 
-Why does the method make too many false cuts when the exponents differ?
-+ Its scales come from a world in which all six are tied.
+Why does the method make too many false rejections when the exponents differ?
++ Its bootstrap imitates a system in which all six exponents are equal.
   > Six tied estimates crowd together. Two tied ones leave a wider gap by chance.
 - It makes five tests, and does not allow for their number.
-  > The step-up rule allows for that, but it needs sound p-values.
+  > Benjamini-Hochberg allows for that, but it needs valid p-values.
 - The gaps are not exactly half-normal.
   > They are not in Scenario 1 either, and there the level is kept.
 """)
@@ -1080,11 +910,11 @@ Why does the method make too many false cuts when the exponents differ?
 # %% [markdown]
 # ## Exercises
 #
-# :::{exercise} Step up by hand
+# :::{exercise} Benjamini-Hochberg by hand
 # :label: ex-step-up-by-hand
-# Five gaps have the p-values 0.025, 0.4, 0.015, 0.028 and 0.7. Find the labels at $\alpha = 0.05$ under
-# the step-up rule. Find them again if we reject only the p-values that are under their own bounds. Then
-# show that the two rules always have the same false-alarm rate in Scenario 1.
+# Five gaps have the p-values 0.025, 0.4, 0.015, 0.028 and 0.7. Find the labels at $\alpha = 0.05$ by the
+# Benjamini-Hochberg procedure. Find them again if we reject only the p-values that are under their own bounds.
+# Then show that the two rules always have the same false-alarm rate in Scenario 1.
 # :::
 
 # %% [markdown] tags=["solution"]
@@ -1092,7 +922,7 @@ Why does the method make too many false cuts when the exponents differ?
 # :class: dropdown
 # :::
 # The three smallest p-values, 0.015, 0.025 and 0.028, have the bounds 0.01, 0.02 and 0.03, and only the
-# third is under its own. The step-up rule rejects all three, at gaps 1, 3 and 4: the labels are 0, 1, 1, 2, 3, 3.
+# third is under its bound. Benjamini-Hochberg rejects all three, at gaps 1, 3 and 4, and gives 0, 1, 1, 2, 3, 3.
 # The other rule cuts only at gap 4, and gives 0, 0, 0, 0, 1, 1. Each rule rejects something exactly
 # when some p-value is under its bound, and in Scenario 1 that event is the false alarm.
 #
@@ -1102,9 +932,9 @@ Why does the method make too many false cuts when the exponents differ?
 # %% [markdown]
 # :::{exercise} A stricter rule
 # :label: ex-bonferroni
-# Bonferroni's rule rejects where $p_m \le \alpha / (M - 1)$. Write `strict_rate(p, tied, alpha)`, which
-# returns its false discovery rate over many recordings. If you have run the study, try it on
-# `study[3]["p"]` at $\alpha = 0.05$. Does it keep the promise?
+# The Bonferroni correction rejects where $p_m \le \alpha / (M - 1)$. Write `strict_rate(p, tied, alpha)`, which
+# returns its false discovery rate over many recordings. If you have run the study, try it on the p-values of
+# Scenario 3, `study[3]["p"]`. Is the rate at most $\alpha = 0.05$?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -1119,8 +949,8 @@ Why does the method make too many false cuts when the exponents differ?
 # :::{solution-start} ex-bonferroni
 # :class: dropdown
 # :::
-# Take the false share in each recording, and then the mean. In Scenario 3 the rate falls a little, and
-# stays well above 0.05. No rule for combining p-values mends those that are too small.
+# Take the share of false rejections in each recording, and then the mean. In Scenario 3 the rate falls a little,
+# but stays well above 0.05. A correction for multiple testing cannot repair p-values that are too small.
 
 
 # %% tags=["solution"]
@@ -1168,18 +998,18 @@ def _(rng: np.random.Generator) -> None:
 # :::{solution-start} ex-long-blocks
 # :class: dropdown
 # :::
-# Each resample is then the octave itself, turned round the circle. Only the edges of the windows move,
+# Each resample is then the octave itself, rotated round the circle. Only the edges of the windows change,
 # so the resamples are nearly alike and the standard errors collapse. Almost any gap would look real. A
 # block must be longer than the dependence, and much shorter than the data.
 
 
 # %% tags=["solution"]
 def block_errors(details: list[np.ndarray], block: int) -> np.ndarray:
-    stars = [exponents([resample(d, block) for d in details]) for _ in range(200)]
-    return np.std(stars, axis=0, ddof=1)
+    replicates = [exponents([resample(d, block) for d in details]) for _ in range(200)]
+    return np.std(replicates, axis=0, ddof=1)
 
 
-# %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: short blocks give the library's errors, and whole octaves far smaller ones"}
+# %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: short blocks give the library's standard errors, and whole octaves far smaller ones"}
 @check("block_errors")
 def _(rng: np.random.Generator) -> None:
     y = ss.mixed_fbm(np.linspace(0.4, 0.7, 6), 2**13, rng=rng)

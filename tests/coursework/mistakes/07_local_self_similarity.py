@@ -1,19 +1,19 @@
-# %% ex-local-index: twice the index
-def local_indices(path, n_blocks):
-    blocks = path.reshape(n_blocks, -1)
-    return np.log2(np.diff(blocks[:, ::2]).var(axis=1) / np.diff(blocks).var(axis=1))
+# %% ex-local-index: twice the exponent
+def local_exponents(path, n_windows):
+    windows = path.reshape(n_windows, -1)
+    return np.log2(np.diff(windows[:, ::2]).var(axis=1) / np.diff(windows).var(axis=1))
 
 
 # %% ex-local-index: base of the logarithm
-def local_indices(path, n_blocks):
-    blocks = path.reshape(n_blocks, -1)
-    return np.log(np.diff(blocks[:, ::2]).std(axis=1) / np.diff(blocks).std(axis=1))
+def local_exponents(path, n_windows):
+    windows = path.reshape(n_windows, -1)
+    return np.log(np.diff(windows[:, ::2]).std(axis=1) / np.diff(windows).std(axis=1))
 
 
 # %% ex-local-index: correct
-def local_indices(path, n_blocks):
-    blocks = np.split(path, n_blocks)
-    return [np.log2(np.std(x[2:] - x[:-2]) / np.std(np.diff(x))) for x in blocks]
+def local_exponents(path, n_windows):
+    windows = np.split(path, n_windows)
+    return [np.log2(np.std(x[2:] - x[:-2]) / np.std(np.diff(x))) for x in windows]
 
 
 # %% ex-index-jump: not independent
