@@ -1,9 +1,9 @@
-# %% ex-online-reorder: most trusted sets
+# %% ex-online-reorder: shortest prefixes
 def better_order(d, k):
     return np.argsort(ss.cluster_offline(d, k), kind="stable")
 
 
-# %% ex-online-reorder: most trusted sets
+# %% ex-online-reorder: shortest prefixes
 def better_order(d, k):
     return np.arange(len(d))[::-1]
 
