@@ -60,12 +60,12 @@ def shuffled(n: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
 paths, truth = shuffled(3000, rng)
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The first 100 values of twelve noisy paths, in a grid. Some are jagged, some wander slowly, and some are in between."}, "figure": {"caption": "The first 100 of each path's 3,000 values. Four paths come from each of three Gaussian AR(1) processes, with the coefficients $-0.6$, $0$ and $0.6$.", "name": "fig-twelve-paths"}}
-fig, axes = plt.subplots(3, 4, sharex=True, sharey=True, figsize=(7, 3))
+fig, axes = plt.subplots(6, 2, sharex=True, sharey=True, figsize=(7, 3.4))
 for i, ax in enumerate(axes.flat):
     ax.plot(paths[i, :100], **plots.DATA)
-    ax.set_title(f"path {i}", size="small", pad=1)
+    ax.set_yticks([])
+    ax.set_ylabel(f"path {i}", rotation=0, ha="right", va="center")
 fig.supxlabel("time")
-fig.supylabel("value")
 plt.show()
 
 # %% [markdown]
@@ -90,7 +90,7 @@ plt.show()
 #
 # (Peng, Rao and Zhao, 2018a and 2018b, Algorithm 1, as their
 # [`unsup_wssp_offline_algo.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/1a9ba00/unsup_wssp_offline_algo.m)
-# runs it.)
+# implements it.)
 # :::
 #
 # {numref}`fig-algorithm-1-steps` follows the algorithm, one decision at a time. Compare its final clusters on
@@ -862,7 +862,7 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} Break it with one number
 # :label: ex-one-outlier
-# Write `spoil(paths)`, which takes twelve paths like ours and changes a single value, so that
+# Write `spoil(paths)`, which takes twelve paths like those of this chapter and changes a single value, so that
 # Algorithm 1 misplaces at least a quarter of the paths. Why does this not refute {prf:ref}`thm-offline`?
 # :::
 

@@ -69,7 +69,7 @@ def seen(paths: np.ndarray, t: int) -> list[np.ndarray]:
 paths, truth = arrivals(12, rng)
 ALGORITHMS = {"Algorithm 1": ss.cluster_offline, "Algorithm 2": ss.cluster_online}
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each bar is a path, coloured by its cluster. The groups arrive in turn, so the right answer is stripes of three colours. Algorithm 1 often gives a cluster to a newcomer, and so merges two groups of old paths. Algorithm 2 soon gets the old paths right.", "name": "fig-arrivals"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each bar is a path, coloured by its cluster. The groups arrive in turn, so the right answer is stripes of three colours. Algorithm 1 often gives a cluster to a newcomer, and so merges two groups of old paths, as at step 8. Algorithm 2 soon gets the old paths right.", "name": "fig-arrivals"}}
 clusterings = {}
 for t in range(2, 13):
     matrix = ss.pairwise_dissimilarity(seen(paths, t))
@@ -96,7 +96,7 @@ explore(
     draw,
     {"step": list(clusterings)},
     start={"step": 8},
-    panels=[4, 8, 12],
+    panels=[8, 12],
     alt="Paths as a staircase of bars, coloured by their clusters under each algorithm.",
 )
 
@@ -297,10 +297,10 @@ assert (
 # From some step on, the path's own group has the smallest score. The same holds for any $N$ paths at once.
 # :::
 #
-# Two cautions follow from the proof. First, $\hat d$ has no bound, and [without one the theorem fails](#sec-online-bound).
-# The ratio $\hat d / (1 + \hat d)$ is below 1. It keeps the order of the dissimilarities, so Algorithm 1 is
-# unaffected, and it still tends to 0 within groups and to a positive limit between them. `cluster_online` applies
-# no bound, so if your data have heavy tails, apply it yourself.
+# Two cautions follow from the proof. First, $\hat d$ has no bound, and
+# [without one the theorem fails](#sec-online-bound). The ratio $\hat d / (1 + \hat d)$ is below 1. It keeps the
+# order of the dissimilarities, so Algorithm 1 is unaffected, and it still tends to 0 within groups and to a positive
+# limit between them. `cluster_online` applies no bound, so if your data have heavy tails, apply it yourself.
 
 # %%
 labels = ss.cluster_online(d / (1 + d), 3)
@@ -549,7 +549,7 @@ def unsorted_votes(d: np.ndarray, k: int) -> dict:
     weighted = np.tensordot(spacings / (sizes * (sizes + 1)), d[sets], 1)
     return {
         "unsorted candidates": weighted.argmin(axis=0),
-        "the authors' code": d[sets].sum(axis=0).argmin(axis=0),
+        "the authors' rule": d[sets].sum(axis=0).argmin(axis=0),
     }
 
 
@@ -571,9 +571,9 @@ pd.DataFrame(summary).unstack(sort=False).round(3)
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Algorithm 2 misplaces under 5% of interleaved paths and over 20% of sorted paths; on interleaved groups both variants do worse"}
 best = rates["Algorithm 2", "interleaved"]
 assert best.mean() + 4 * best.sem() < 0.05
-for rule in ["Algorithm 2", "the authors' code"]:
+for rule in ["Algorithm 2", "the authors' rule"]:
     assert rates[rule, "sorted"].mean() - 4 * rates[rule, "sorted"].sem() > 0.2
-for rule in ["unsorted candidates", "the authors' code"]:
+for rule in ["unsorted candidates", "the authors' rule"]:
     loss = rates[rule, "interleaved"] - best
     assert loss.mean() > 4 * loss.sem()
 
@@ -760,8 +760,8 @@ assert shares.loc["one fGn group, H = 0.9"].to_numpy().max() < 0.25
 #
 # ## Further reading
 #
-# The vote is the idea of Khaleghi et al. (2016). Their Theorem 12 proves it for the distributional distance, which is
-# bounded, and is the best place to see the argument in full. Peng, Rao and Zhao (2018a) carry it over to covariances, and
+# The vote is the idea of Khaleghi et al. (2016), whose Theorem 12 gives the argument in full for the
+# distributional distance, which is bounded. Peng, Rao and Zhao (2018a) carry it over to covariances, and
 # Peng, Rao and Zhao (2018b) to processes that are only locally self-similar.
 #
 # ## Quick questions
@@ -818,9 +818,9 @@ Algorithm 2 is strongly consistent. What does that promise?
 # %% [markdown]
 # :::{exercise} Repair a sorted collection
 # :label: ex-online-reorder
-# You are given the matrix `d` of equally long paths, sorted into `k` groups of unknown sizes. The groups are separated,
-# but only just. Write `better_order(d, k)`, which returns an order of the paths in which Algorithm 2 is sure to place
-# them all. Hint: which paths should come first?
+# You are given the matrix `d` of equally long paths, sorted into `k` groups of unknown sizes. The groups are
+# separated, but only just. Write `better_order(d, k)`, which returns an order of the paths in which Algorithm 2
+# is sure to place them all correctly. Hint: which paths should come first?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -832,8 +832,8 @@ Algorithm 2 is strongly consistent. What does that promise?
 # :::{solution-start} ex-online-reorder
 # :class: dropdown
 # :::
-# Let Algorithm 1 find the groups, and put one path of each at the front. Then every prefix holds every group. This is safe
-# only because all these paths are equally long. In a true online collection it could move a newcomer to the front.
+# Let Algorithm 1 find the groups, and put one path of each at the front. Then every prefix holds every group.
+# This is safe only because all these paths are equally long. Otherwise it could put a newcomer at the front.
 
 
 # %% tags=["solution"]
@@ -867,9 +867,9 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} Equal weights
 # :label: ex-equal-weights
-# The matrix `old` is of ten to forty paths, from two groups that arrive in turn. The dissimilarity is 0 within a group,
-# and 0.5 between the groups. Write `flood(old)`, which adds newcomers, with no entry above 1. Our `scores` must still
-# place the first four paths correctly with the weights $u_j$, and wrongly when every prefix has the weight 1.
+# The matrix `old` holds the dissimilarities of ten to forty paths, from two groups that arrive in turn. They are 0
+# within a group, and 0.5 between the groups. Write `flood(old)`, which adds newcomers, with no entry above 1. Our
+# `scores` must place the first four paths correctly with the weights $u_j$, and wrongly if every weight is 1.
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
