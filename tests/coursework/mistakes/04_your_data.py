@@ -19,3 +19,13 @@ def find_typo(prices):
 # %% ex-own-typo: the crash
 def find_typo(prices):
     return 1 + np.argmax(abs(np.diff(np.log(prices), 2)))
+
+
+# %% ex-own-amplitude: take the log
+def by_amplitude(x, k):
+    return KMeans(k, n_init=10, random_state=0).fit_predict(x.std(axis=1)[:, None])
+
+
+# %% ex-own-amplitude: correct
+def by_amplitude(x, k):
+    return list(KMeans(k, n_init=10).fit_predict(np.log10(x.var(axis=1))[:, None]) + 1)
