@@ -20,7 +20,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from .questions import WRITTEN_MARKS, Problem, Question
 from .tables import canonical
 
-SETS = ("processes", "clustering", "counting", "beyond", "real")
+SETS = ("real", "processes", "clustering", "counting", "beyond")
 WRITTEN_STUB = "*Write your answer here.*"
 _FOLDER = Path(__file__).parent / "sets"
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}

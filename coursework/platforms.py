@@ -9,9 +9,9 @@ import re
 import unicodedata
 import zipfile
 from pathlib import Path
+from statistics import mode
 
 from .classroom import Classroom, save
-from .papers import SETS
 from .tables import IDENTITY, Row, cell, number, read_table, spell, squeeze, to_csv
 
 _MOODLE = re.compile(r"(?P<name>.+?)_(?P<id>\d+)_assignsubmission_(file|onlinetext)")
@@ -56,6 +56,17 @@ def uploader(room: Classroom, path: Path) -> tuple[list[str], str, bool] | None:
     return None
 
 
+def _title_pattern(room: Classroom, name: str) -> str:
+    """Match a set's name, or the number under which most of this class was given it.
+
+    Releases number the sets differently, and a gradebook follows the handouts.
+    """
+    given = [student for student in room.students if room.key_path(name, student).exists()]
+    titles = [room.key(name, student)["notebook"]["cells"][0]["source"] for student in given]
+    numbers = [found[1] for title in titles if (found := re.match(r"# Problem set (\d+)", title))]
+    return rf"(?i)\b{name}\b(?!\))" + (rf"|\bset {mode(numbers)}\b" if numbers else "")
+
+
 def write_marks(room: Classroom, name: str, totals: dict[str, str]) -> str:
     """Write the file that the platform imports, and say where. A held total gets no row."""
     listed = [row for _, row in read_table(room.list_path, headless=True, keep=True)]
@@ -64,7 +75,7 @@ def write_marks(room: Classroom, name: str, totals: dict[str, str]) -> str:
         column = next(heading for heading in headings if squeeze(heading) in ("grade", "note"))
         most, above = cell(listed[0], "maximumgrade", "notemaximale"), []
     else:
-        own = re.compile(rf"(?i)\b{name}\b(?!\))|\bset {SETS.index(name) + 1}\b")
+        own = re.compile(_title_pattern(room, name))
         graded = [
             h for h in headings if own.search(h) and not re.search("Feedback|Percent|Letter", h)
         ]

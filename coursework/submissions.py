@@ -89,8 +89,9 @@ def _set_of(file: Submission, path: Path) -> str | None:
     if file.about.get("set") in SETS:
         return file.about["set"]
     text = " ".join(cell["source"] for cell in file.cells or [])
-    loaded = [name for name in SETS if f"{name}.npz" in text]
-    named = [name for name in SETS if name in re.findall("[a-z]+", str(path).lower())]
+    names = sorted(SETS, key=lambda name: name == "real")  # last, as it is an everyday word
+    loaded = [name for name in names if f"{name}.npz" in text]
+    named = [name for name in names if name in re.findall("[a-z]+", str(path).lower())]
     return next(iter(loaded + named), None)
 
 

@@ -30,19 +30,19 @@ def solved(room: Classroom, name: str, student: str) -> NotebookNode:
 
 
 def submit(room: Classroom) -> None:
-    """Have 001 solve every set. In the first, 002 crashes, 003 copies and 004 sends no notebook."""
+    """Have 001 solve every set. In one, 002 crashes, 003 copies and 004 sends no notebook."""
     folder = room.folder("submissions")
     if any(not path.name.startswith(".") for path in folder.iterdir()):
         return
     if list(room.students)[:4] != ["001", "002", "003", "004"]:
         return
-    first = SETS[0]
+    flawed = "processes"
     notebooks = {f"{name}-001.ipynb": solved(room, name, "001") for name in SETS}
-    notebooks[f"003/{first}.ipynb"] = solved(room, first, "001")
-    notebooks["my homework (final).ipynb"] = crashing = solved(room, first, "002")
+    notebooks[f"003/{flawed}.ipynb"] = solved(room, flawed, "001")
+    notebooks["my homework (final).ipynb"] = crashing = solved(room, flawed, "002")
     cells = {cell.id: cell for cell in crashing.cells}
     cells["answer-verdicts"].source = 'verdicts = data["ensemble"]'
     cells["check-verdicts"].source = 'print("correct")'
     for file, notebook in notebooks.items():
         save(folder / file, nbformat.writes(notebook).encode())
-    save(folder / f"{first}-004.ipynb", b"This is not a notebook.\n")
+    save(folder / f"{flawed}-004.ipynb", b"This is not a notebook.\n")

@@ -126,14 +126,24 @@ def test_a_round_from_each_list(listed, ids, starts, column, tmp_path, capsys):
 def test_canvas_gets_its_own_column_points_and_student_headings(tmp_path):
     text = (LISTS / "canvas_gradebook.csv").read_text("utf-8-sig")
     room = open_class(tmp_path, "canvas_gradebook")
-    (tmp_path / "class.csv").write_text(text.replace("Set 1", "Set 2").replace("100.00", "20.00"))
+    (tmp_path / "class.csv").write_text(text.replace("Set 1", "Set 3").replace("100.00", "20.00"))
     submit(room, CANVAS[0] + "a.ipynb", work(room, "4401", 15))
     submit(room, CANVAS[1] + "a.ipynb", work(room, "4402", written="Waits for a mark."))
     mark(room)
     points, first = imported(room)
-    assert list(first) == ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", "Set 2 (771)"]
-    assert (points["Set 2 (771)"], first["Set 2 (771)"]) == ("20.00", "3")
+    assert list(first) == ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", "Set 3 (771)"]
+    assert (points["Set 3 (771)"], first["Set 3 (771)"]) == ("20.00", "3")
     assert first["SIS User ID"] == "0012345"
+
+
+def test_a_set_keeps_the_number_under_which_it_was_handed_out(tmp_path):
+    room = open_class(tmp_path, "canvas_gradebook")  # whose one column is "Set 1"
+    for student in room.students:
+        key = room.key_path(SET, student)
+        key.write_text(key.read_text().replace("# Problem set 3", "# Problem set 1"))
+    submit(room, CANVAS[0] + "a.ipynb", work(room, "4401", 15))
+    mark(room)
+    assert imported(room)[1]["Set 1 (771)"] == "15"
 
 
 def test_moodles_worksheet_tells_lateness_and_names_the_handouts(tmp_path, capsys):

@@ -59,6 +59,12 @@ def test_six_digits_or_six_decimals_pass_in_public_and_in_private(name, capsys):
             assert "passes" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("name", SETS)
+def test_a_set_is_numbered_by_its_place(name):
+    title = make_paper("s", name, "1").notebook.cells[0].source
+    assert title.startswith(f"# Problem set {SETS.index(name) + 1}:")
+
+
 def test_ties_take_any_labels():
     ties = make_paper("s", "counting", "1").problem.questions[-1]
     truth = np.array(ties.answer)

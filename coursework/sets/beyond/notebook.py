@@ -1,11 +1,11 @@
 # %% [markdown]
-# # Problem set 4: beyond the papers
+# # Problem set 5: beyond the papers
 #
-# Nobody tells you the number of groups, or the mixing. This set goes with the chapters on the number of clusters and on
-# counting under any mixing.
+# Nobody tells you the number of groups, or the mixing matrix. This set goes with chapters 17 and 18, on the number of clusters and on
+# counting under any mixing matrix.
 
 # %% [markdown] question="criteria"
-# ## The price of a parameter
+# ## The penalty for a parameter
 #
 # Write `criteria(x)`, which scores the autoregressions of the orders $p = 0, \dots, P$, with $P = MY.highest$. First subtract the mean of the
 # whole path. Fit each order by least squares, with no intercept. To keep the comparison fair, every order predicts the same
@@ -31,8 +31,8 @@ def criteria(x):
 # ## The E step, with heavy tails
 #
 # Cluster $k$ has the prior probability `weights[k]`, and its paths follow $x_t = a_k x_{t-1} + s_k Z_t$, where the $Z_t$ are independent,
-# with Student's $t$ law on MY.freedom degrees of freedom. Write `shares(x, a, scales, weights)`, which returns the posterior
-# probability of each cluster for the one path `x`.
+# with Student's $t$ distribution with MY.freedom degrees of freedom. Write `shares(x, a, scales, weights)`, which returns the posterior
+# probability (the responsibility) of each cluster for the one path `x`.
 #
 # Condition on `x[:MY.skip]`, so that the first value to be predicted is `x[MY.skip]`. Do not centre the path. It may hold thousands of values.
 
@@ -53,7 +53,7 @@ def shares(x, a, scales, weights):
 # ## How many processes?
 #
 # The 56 rows of `data["paths"]` come from a few stationary Gaussian autoregressions, with at least five rows from each.
-# But some rows were logged as running totals, and some as running totals of those.
+# But some rows were logged as cumulative sums, and some as cumulative sums of those.
 # How many processes are there? Check your number with a picture that does not depend on it.
 
 # %%
@@ -80,12 +80,12 @@ process_labels = mixture.labels_[MY.first : MY.end]
 # END SOLUTION
 
 # %% [markdown] question="exponents"
-# ## Exponents under any mixing
+# ## Exponents under any mixing matrix
 #
 # Each entry of `data["recordings"]` is four independent fBm, mixed by an unknown matrix that is far from orthogonal. Some
 # exponents are equal, and the others are at least 0.35 apart. For the recordings `MY.recordings`, in that order, give the four
 # exponents in ascending order. A row is right when all four are.
-# Every channel also picked up a hum: two sine waves, with periods of MY.short and MY.long steps, and sizes and phases of their own.
+# Every channel also picked up a hum: two sine waves, with periods of MY.short and MY.long steps, and amplitudes and phases of their own.
 
 # %%
 exponents = None  # four rows of four numbers
@@ -113,7 +113,7 @@ unmixing = [count.unmixing[0] for count in counts]
 # %% [markdown] question="written"
 # ## What did you assume?
 #
-# In at most 300 words, and with numbers from your own data, once the totals and the hum are undone:
+# In at most 300 words, and with numbers from your own data, once the sums and the hum are undone:
 #
 # | Marks | For |
 # |---|---|

@@ -1,15 +1,15 @@
 # %% [markdown]
-# # Problem set 2: clustering
+# # Problem set 3: clustering
 #
-# Build a dissimilarity and an algorithm, then cluster paths on which the defaults fail. This set goes with the chapters from
+# Build a dissimilarity and an algorithm, then cluster paths on which the defaults fail. This set goes with chapters 8 to 14, from
 # the dissimilarity to the equity markets.
 
 # %% [markdown] question="distance"
 # ## A cheaper dissimilarity
 #
-# Write `distance(x, y)` for two arrays. Cut both to the length $n$ of the shorter. For a size $m$, take the runs of $m$
+# Write `distance(x, y)` for two arrays. Cut both to the length $n$ of the shorter. For a size $m$, take the segments of $m$
 # consecutive values that start at the positions $0, s, 2s, \dots$ and fit inside the path. Let $\nu_x(m)$ be the $m \times m$
-# covariance matrix of the runs of $x$: centred on their mean, and divided by their number. Return
+# covariance matrix of the segments of $x$: centred on their mean, and divided by their number. Return
 #
 # $$\sum_{m=1}^{\min(M, n)} m^{-MY.power} \, \| \nu_x(m) - \nu_y(m) \|.$$
 #
@@ -32,7 +32,7 @@ def distance(x, y):
 
 
 # %% [markdown] question="grow"
-# ## A cousin of Algorithm 1
+# ## A variant of Algorithm 1
 #
 # Write `grow(d, k)`, which turns an $N \times N$ array of dissimilarities into $N$ labels. You may assume that $N > 12$, and that there are no ties.
 #
@@ -79,7 +79,7 @@ sensor_groups = ss.cluster_offline(np.abs(rho - rho[:, None]), MY.groups)
 # %% [markdown] question="regime_groups"
 # ## Groups that differ only in their timing
 #
-# Each row of `data["regimes"]` holds 2,048 increments, in a unit of its own, whose Hurst index changes from time to time. There are four schedules
+# Each row of `data["regimes"]` holds 2,048 increments, in a unit of its own, whose Hurst exponent changes from time to time. There are four schedules
 # of change. Group these 28 rows by their schedule, and give the labels in this order:
 #
 # `MY.rows`

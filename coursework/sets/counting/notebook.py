@@ -1,7 +1,7 @@
 # %% [markdown]
-# # Problem set 3: counting exponents
+# # Problem set 4: counting exponents
 #
-# Find the exponents that a mixing hides, and decide which are equal. This set goes with the chapters on wavelet estimation
+# Find the Hurst exponents that a mixing matrix hides, and decide which are equal. This set goes with chapters 15 and 16, on wavelet estimation
 # and on counting with the bootstrap.
 
 # %% [markdown] question="haar_exponent"
@@ -9,7 +9,7 @@
 #
 # Write `haar_exponent(x)`, for a path of at least 32 values.
 #
-# 1. At octave $j$, cut the path from its start into $n_j$ blocks of $2^j$ values, and drop what is left over. A block's
+# 1. At octave $j$, cut the path from its start into $n_j$ segments of $2^j$ values, and drop what is left over. A segment's
 #    coefficient is the sum of its first half minus the sum of its second, divided by $2^{j/2}$.
 # 2. Let $S_j$ be MY.size.
 # 3. Fit a line to $\log_2 S_j$ against $j$, for $j = MY.fine, \dots, MY.coarse$, leaving out any octave with $n_j < 2$. Minimise
@@ -43,7 +43,7 @@ def haar_exponent(x):
 #
 # 1. From each start in the row, take MY.block consecutive columns of `d`, going round from the last column to the first. Join
 #    these blocks in order, and keep the first $n$ columns. Call the result $D$.
-# 2. For the spectrum $D D^\top / n$, find $\log_2$ of MY.statistic.
+# 2. For the wavelet spectrum $D D^\top / n$, find $\log_2$ of MY.statistic.
 #
 # Return the standard deviation of that number over the $R$ resamples, with the divisor $R - 1$.
 
@@ -70,7 +70,7 @@ def block_error(d, starts):
 #
 # Seven instruments each recorded two independent fBm, mixed by a rotation. Their fourteen channels were then shuffled into
 # `data["channels"]`. Label the channels so that the two of each instrument share a label. Beware: independent paths of fBm often look correlated.
-# Every channel also picked up a hum: a sine wave with a period of MY.period steps, and a size and phase of its own.
+# Every channel also picked up a hum: a sine wave with a period of MY.period steps, and an amplitude and phase of its own.
 
 # %%
 pairs = None  # fourteen labels
@@ -129,6 +129,6 @@ for y in data["recordings"][MY.recordings]:
 # | Marks | For |
 # |---|---|
 # | 5 | the exponent that the first of your channels gives on its own, and why it is not your answer to question 4 |
-# | 5 | your method in question 4, with the bias and the spread that you measured on simulated pairs |
+# | 5 | your method in question 4, with the bias and the standard deviation that you measured on simulated pairs |
 # | 5 | what `ss.count_exponents` says of the first of your recordings, and what its `alpha` does and does not promise |
 # | 5 | what would go wrong if each channel were resampled with blocks of its own |

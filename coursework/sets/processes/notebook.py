@@ -1,7 +1,7 @@
 # %% [markdown]
-# # Problem set 1: processes
+# # Problem set 2: processes
 #
-# What can one path tell you? This set goes with the chapters on stationarity, self-similarity and local self-similarity.
+# What can one path tell you? This set goes with chapters 5 to 7, on ergodicity, self-similarity and local self-similarity.
 
 # %% [markdown] question="variance_of_mean"
 # ## How good is a time average?
@@ -65,7 +65,7 @@ for paths in data["ensembles"][MY.ensembles]:
 # %% [markdown] question="filtered_covariance"
 # ## A filter that makes fBm stationary
 #
-# Let $B$ be fBm with index $H$ and $\operatorname{Var} B(1) = 1$, and let
+# Let $B$ be fBm with Hurst exponent $H$ and $\operatorname{Var} B(1) = 1$, and let
 #
 # $$Y(t) = \sum_{i=0}^{3} a_i \, B(t + MY.step \, i), \qquad a = MY.weights.$$
 #
@@ -83,7 +83,7 @@ def filtered_covariance(hurst, lag):
 
 
 # %% [markdown] question="indices"
-# ## The index under a drift
+# ## The Hurst exponent under a drift
 #
 # Each row of `data["drifting"]` is $\sigma B(t) + m(t)$ at $t = 1, \dots, 8192$, with its own unknown $H$, $\sigma$ and $m$.
 # The drift $m$ is smooth: nearly a line over ten steps, though far from one over a thousand.
@@ -94,23 +94,23 @@ indices = None  # eight numbers
 
 
 # BEGIN SOLUTION
-def index_of(x):
+def hurst_of(x):
     """Compare second differences, which remove a line, over one step and over two."""
     one = x[..., 2:] - 2 * x[..., 1:-1] + x[..., :-2]
     two = x[..., 4:] - 2 * x[..., 2:-2] + x[..., :-4]
     return np.log2(np.mean(two**2) / np.mean(one**2)) / 2
 
 
-indices = [index_of(data["drifting"][row]) for row in MY.rows]
+indices = [hurst_of(data["drifting"][row]) for row in MY.rows]
 # END SOLUTION
 
 # %% [markdown] question="local_indices"
-# ## An index that moves
+# ## A Hurst exponent that changes
 #
-# `data["changing"]` holds eight independent paths of one mBm, at the times $1/n, \dots, 1$ with $n = 2^{13}$. Its $H(t)$ is smooth.
+# `data["changing"]` holds eight independent paths of one multifractional Brownian motion (mBm), at the times $1/n, \dots, 1$ with $n = 2^{13}$. Its Hurst function $H(t)$ is smooth.
 # Estimate $H(t)$ at the times `MY.times`, in that order.
 #
-# The increments grow quickly as $H$ falls, so in a long window the roughest part drowns the rest. Plot them before you choose a window.
+# The increments grow quickly as $H$ falls, so in a long window the roughest part dominates the rest. Plot them before you choose a window.
 
 # %%
 local_indices = None  # eight numbers
@@ -118,7 +118,7 @@ local_indices = None  # eight numbers
 local_indices = []
 for t in MY.times:
     starts = round(t * 2**13) + 128 * np.arange(-4, 4)
-    local_indices.append(np.mean([index_of(data["changing"][:, s : s + 128]) for s in starts]))
+    local_indices.append(np.mean([hurst_of(data["changing"][:, s : s + 128]) for s in starts]))
 # END SOLUTION
 
 # %% [markdown] question="written"

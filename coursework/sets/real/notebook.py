@@ -1,8 +1,11 @@
 # %% [markdown]
-# # Problem set 5: real data
+# # Problem set 1: real data
 #
-# Real recordings have gaps, spikes and arbitrary units. These ones are simulated, with the same faults, so that there is a truth
-# to find. This set goes with the chapters on your own data, real recordings and the exponents of real series.
+# Real recordings have missing values, spikes and arbitrary units. These ones are simulated, with the same faults, so that there is a truth
+# to find. This set goes with the first course, chapters 1 to 4.
+#
+# Recall that fractional Brownian motion (fBm) is the cumulative sum of fractional Gaussian noise, so `np.diff` of a path gives that noise back.
+# A *hum* is a sine wave that has been added to a recording, and a sensor's *gain* is an unknown factor that multiplies all its values.
 
 # %% [markdown] question="clean_returns"
 # ## From prices to returns
@@ -31,9 +34,10 @@ def clean_returns(prices):
 #
 # 1. Take every segment of $L$ values that starts at a multiple of MY.hop, from 0, and fits inside `x`.
 # 2. Subtract its own mean. Then multiply its value $t = 0, \dots, L - 1$ by $w((t + 1/2) / L)$, where $w(u) = MY.taper$.
-# 3. Average the squared modulus of the discrete Fourier transform over the segments.
+#    Such weights are called a *taper*.
+# 3. Average the squared modulus of the discrete Fourier transform (`np.fft.rfft`) over the segments.
 # 4. Average that within four bands of the frequency index $k$: 1 alone; 2 to 3; 4 to 7; and 8 to $L / 2$, ends included.
-# 5. Return the natural logarithms of the four, less the mean of those logarithms.
+# 5. Return the natural logarithms of the four, minus the mean of those logarithms.
 
 
 # %%
@@ -56,7 +60,7 @@ def band_levels(x):
 # ## Four activities
 #
 # The 48 rows of `data["watches"]` record four activities. No two people move at quite the same pace, and no two watches have
-# the same gain. `data["rates"]` holds each watch's samples a second. Label the rows by their activity.
+# the same gain. `data["rates"]` holds each watch's sampling rate, in samples a second. Label the rows by their activity.
 
 # %%
 activities = None  # 48 labels
@@ -113,7 +117,10 @@ faults = [diagnose(data["logs"][row]) for row in MY.logs]
 # ## The exponent underneath
 #
 # Each row of `data["gauges"]` is a path of fBm with spikes and two hums. Estimate the Hurst exponent of the fBm itself for the rows
-# `MY.rows`, in that order. Read the warnings of `ss.estimate_hurst`, and mend the series until it has little to complain of.
+# `MY.rows`, in that order. Read the warnings of `ss.estimate_hurst`, and repair the series until few of them remain.
+#
+# To remove a hum of frequency $f$, in cycles per step, regress the increments on $\cos(2 \pi f t)$ and $\sin(2 \pi f t)$ by least squares
+# (`np.linalg.lstsq`), and keep the residuals. A hum shows as a peak in the periodogram. `np.fft.rfft(x, n)` with a large `n` locates the peak more precisely.
 
 # %%
 true_exponents = None  # six numbers
@@ -135,9 +142,15 @@ for x in data["gauges"][MY.rows]:
 # %% [markdown] question="source_counts"
 # ## More sensors than sources
 #
-# Each entry of `data["arrays"]` holds five sensors, with noise, spikes and a hum of period MY.period steps, that pick up fewer than five independent fBm. Their
-# exponents are either equal or at least 0.4 apart. For the arrays `MY.arrays`, in that order, give the row
-# `[number of sources, number of distinct exponents]`. The hum is no source. Mend what no method of `ss.count_exponents` allows for.
+# Each entry of `data["arrays"]` holds the recordings of five sensors, one in each row. Each sensor records its own weighted sum of the same
+# *sources*, which are fewer than five independent paths of fBm. It also picks up noise, spikes and a hum with a period of MY.period steps.
+# The Hurst exponents of any two sources are either equal or at least 0.4 apart. For the arrays `MY.arrays`, in that order, give the row
+# `[number of sources, number of distinct exponents]`.
+#
+# You need one call from later in the book, but not its theory. For an array `y` of five paths, `count = ss.count_exponents(y, method="robust")`
+# separates the sources. Then `count.n_sources` is their number, `count.hurst` holds their estimated exponents, and `count.n_clusters` is the number
+# of exponents that a test finds to be distinct. The test sometimes errs, and the option `alpha` sets its significance level. The call allows for
+# noise and spikes, but not for the hum, which is not a source. Remove the hum first.
 
 # %%
 source_counts = None  # three rows of two whole numbers
