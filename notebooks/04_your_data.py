@@ -28,6 +28,7 @@
 # :::
 
 # %% tags=["hide-cell"]
+import atexit
 import tempfile
 import textwrap
 import warnings
@@ -58,6 +59,7 @@ motions = np.vstack([basic.data_train, basic.data_test])
 activity = np.char.lower(np.append(basic.target_train, basic.target_test).astype(str))
 
 folder = tempfile.TemporaryDirectory()
+atexit.register(folder.cleanup)
 example = Path(folder.name) / "motions.csv"
 names = [f"r{number:02}" for number in range(len(motions))]
 pd.DataFrame(motions[:, 0].T, columns=names).to_csv(example, index=False)
