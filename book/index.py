@@ -163,7 +163,7 @@ assert max(scores[:2]) + 0.2 < scores[2] < scores[3] < scores[4] < scores[2] + 0
 # 11. [Logarithmic transforms](../notebooks/11_log_transforms.py)
 # 12. [Simulation studies](../notebooks/12_simulations.py)
 # 13. [Clustering multifractional Brownian motion](../notebooks/13_clustering_mbm.py)
-# 14. [Equity markets and currencies](../notebooks/14_equity.py)
+# 14. [Equity markets](../notebooks/14_equity.py)
 # :::
 #
 # :::{grid-item-card} IV. Counting

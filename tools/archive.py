@@ -17,7 +17,7 @@ from sphinx.application import Sphinx
 
 ROOT = Path(__file__).parents[1]
 NAME = "selfsim.zip"
-ALSO_NEEDED = ("ipykernel", "pillow", "seglearn", "statsmodels")  # beside the library's own
+ALSO_NEEDED = ("ipykernel", "pillow", "pyts", "seglearn", "statsmodels")  # beside the library's
 README = """\
 The notebooks of the book "selfsim: clustering stochastic processes", and its library.
 
