@@ -9,8 +9,8 @@
 # %% [markdown]
 # # How many clusters?
 #
-# Every algorithm so far had to be told the number of groups, $\kappa$. Real data come with no such
-# note, and Peng, Rao and Zhao (2018a, 2018b) leave the problem open. Here are fifty AR(1) `paths`, each
+# The clustering algorithms of Peng, Rao and Zhao (2018a, 2018b) must be told the number of groups, $\kappa$.
+# Real data come with no such note, and the papers leave the problem open. Here are fifty AR(1) paths, each
 # drawn as one point. How many groups do you see?
 
 # %% tags=["hide-cell"]
@@ -22,12 +22,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.colors import to_rgb
-from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import cholesky, solve_triangular, toeplitz
 from scipy.signal import lfilter
 from scipy.sparse.csgraph import connected_components
 from scipy.stats import binomtest, norm
+from sklearn.metrics import silhouette_score
 
 import selfsim as ss
 from selfsim import data, plots, processes, studies
@@ -42,37 +42,52 @@ warnings.showwarning = lambda text, *_: print(textwrap.fill(f"Warning: {text}", 
 
 
 def fit_quietly(x: np.ndarray, k: int | None = None) -> ss.LikelihoodClustering:
-    """Fit without the two warnings of doubt, in runs that are scored against the truth."""
+    """Fit without warnings of a doubtful fit, in runs that are scored against the truth."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The variance within clusters|BIC chose")
         return ss.LikelihoodClustering(k).fit(x)
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Variance against lag-one correlation for fifty paths. After 50 values they form one long cloud. After 400 values the cloud breaks into about five clumps."}, "figure": {"caption": "The same fifty paths, after 50 values and after 400. Which gaps are real?", "name": "fig-how-many-groups"}}
+def rate(events: np.ndarray) -> str:
+    """Write how often something happened, with its exact 95% confidence interval."""
+    low, high = binomtest(int(events.sum()), events.size).proportion_ci()
+    return f"{events.mean():.2f} ({low:.2f}-{high:.2f})"
+
+
+# %%
 paths, truth = studies.draw("ar1", 400, rng=rng)
-fig, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(7, 2.8))
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Variance against lag-one autocorrelation for fifty paths. After 50 values they form one long cloud. After 400 values the cloud breaks into about five clumps."}, "figure": {"caption": "The same fifty paths, after 50 values and after 400. Which clumps are real groups, and which are accidents?", "name": "fig-how-many-groups"}}
+fig, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(7, 2.6))
 for ax, n in zip(axes, [50, 400], strict=True):
     correlations = np.array([np.corrcoef(x[: n - 1], x[1:n])[0, 1] for x in paths])
     ax.plot(correlations, paths[:, :n].var(axis=1), "o", **plots.DATA)
-    ax.set(title=f"{n} values", xlabel="correlation at lag 1")
+    ax.set(title=f"{n} values", xlabel="autocorrelation at lag 1")
 axes[0].set_ylabel("variance")
 plt.show()
 
 # %% [markdown]
-# There are five, in both pictures. To tell a gap from an accident we must know how far the points
-# of one group scatter by chance. A dissimilarity does not say that. A probability model does.
+# There are five groups, in both panels. To tell a real group from an accident, we must know how far the points
+# of one group scatter by chance. A dissimilarity does not say that, but a probability model does. So instead of
+# asking how far apart two paths are, we ask how *likely* a path is under each group's model. This is called
+# *model-based clustering*.
 #
-# So we change the question. Instead of asking how far apart two paths are, we ask how *likely* a
-# path is under each group's model. That finds the number, and it errs far less often too. At the
-# end we prove that a much simpler rule finds $\kappa$ in the limit, and see how long it takes. You
-# need [AR(1) processes](01_memory.py), [the offline algorithm](09_offline.py) and
-# [the transforms](11_log_transforms.py).
+# :::{admonition} In this chapter
+# :class: goals
+# You will learn to
+#
+# - fit a mixture of autoregressions with the EM algorithm;
+# - choose the number of clusters by the Bayesian information criterion (BIC);
+# - recognise the data on which that number misleads.
+#
+# You need [AR processes](01_memory.py), Bayes' theorem and the [misclassification rate](#sec-misclassification).
+# The sections marked optional can be skipped.
+# :::
 #
 # (sec-mixture)=
 # ## A model for each group
 #
-# We need a family of models that is flexible, and cheap to fit. Xiong and Yeung (2004) cluster time
-# series by mixtures of this kind.
+# Autoregressions are flexible and cheap to fit. Xiong and Yeung (2004) cluster time series by mixtures like this.
 #
 # :::{prf:definition} Mixture of autoregressions
 # :label: def-ar-mixture
@@ -82,9 +97,9 @@ plt.show()
 # with probability $\pi_k$, and follows it throughout.
 # :::
 #
-# A model gives each path $x$ a density $f(x)$, called the model's *likelihood*. It needs very little
-# of the path: only the products of values that are at most $p$ apart. These are the moments that
-# the dissimilarity compares.
+# A model gives each path $x$ a probability density $f(x)$. Seen as a function of the model's parameters, this
+# density is called the *likelihood*. To compute it we need only the products of values that are at most $p$
+# steps apart, which are the same products that the sample autocovariance averages.
 #
 # :::{prf:proposition} Lag products are enough
 # :label: prop-lag-products
@@ -100,14 +115,14 @@ plt.show()
 # Add the logs of these $n - p$ densities, and use $\sum_t (c^\top v_t)^2 = c^\top S c$.
 # :::
 #
-# In code, `terms` is $n - p$, and `S` holds one matrix for each path.
+# In the code, `terms` is $n - p$, and `S` holds one matrix for each path. We first subtract each path's mean.
 
 
 # %% tags=["given"]
 def lag_products(paths: np.ndarray, p: int) -> np.ndarray:
     centred = paths - paths.mean(axis=1, keepdims=True)
-    runs = sliding_window_view(centred, p + 1, axis=1)
-    return runs.swapaxes(1, 2) @ runs
+    segments = sliding_window_view(centred, p + 1, axis=1)
+    return segments.swapaxes(1, 2) @ segments
 
 
 def log_likelihood(S: np.ndarray, terms: int, model: tuple) -> np.ndarray:
@@ -116,8 +131,9 @@ def log_likelihood(S: np.ndarray, terms: int, model: tuple) -> np.ndarray:
 
 
 # %% [markdown]
-# The likeliest model makes the squared errors least. Finding it is a regression of each value on
-# the $p$ before it, and the mean of the products is all that it needs.
+# The coefficients enter the log-likelihood only through $c^\top S c$, the sum of squared prediction errors. So
+# the *maximum-likelihood* fit is the least-squares regression of each value on the $p$ values before it, and
+# the fitted $\sigma^2$ is the mean squared error. Both follow from the mean products $S / (n - p)$.
 
 
 # %% tags=["given"]
@@ -128,88 +144,48 @@ def least_squares(mean_products: np.ndarray) -> tuple:
 
 
 # %% [markdown]
-# ## Taking turns: EM
+# ## Fitting the mixture: the EM algorithm
 #
-# If we knew the groups, we could fit each one's model. If we knew the models, Bayes' theorem would
-# give each path's probability of being in each group. We know neither. The
-# *expectation-maximisation* (EM) algorithm of Dempster, Laird and Rubin (1977) guesses one, and
-# then takes turns.
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "A loop of two boxes. On the left, five paths each have a bar split between a blue and an orange cluster. An arrow named Maximise leads to the right, where two bell curves stand over the five paths. An arrow named Expect leads back."}, "figure": {"caption": "A sketch of one round of EM. Path 3 is about as likely under either model, so it is shared, and helps to fit both.", "name": "fig-em-steps"}}
-places = np.array([-0.55, -0.2, 0.02, 0.22, 0.55])  # of five paths, on the models' axis
-bells = norm([-0.3, 0.3], 0.24)
-heights = bells.pdf(places[:, None])
-sketched = heights / heights.sum(axis=1, keepdims=True)
-
-fig, ax = plt.subplots(figsize=(7, 4.1))
-ax.set(xlim=(0, 14), ylim=(0, 8.2))
-ax.axis("off")
-for x, title in [(0.3, "Shares: who belongs where"), (7.9, "Models: one a cluster")]:
-    edge = {"facecolor": "none", "edgecolor": "0.6", "boxstyle": "round,pad=0.2"}
-    ax.add_patch(FancyBboxPatch((x, 2.15), 5.8, 3.9, **edge))
-    ax.text(x + 2.9, 5.7, title, ha="center", va="center")
-for i, (first, second) in enumerate(sketched):
-    y = 4.95 - 0.6 * i
-    wiggle = ss.ar1(1.6 * places[i], 40, rng=i).ravel()
-    ax.text(0.55, y, i + 1, ha="center", va="center")
-    ax.plot(np.linspace(1, 3, 40), y + 0.25 * wiggle / abs(wiggle).max(), **plots.DATA)
-    ax.barh(y, 2.6 * first, 0.36, 3.3, color="C0")
-    ax.barh(y, 2.6 * second, 0.36, 3.3 + 2.6 * first, color="C1")
-grid = np.linspace(-1, 1, 200)
-for k, curve in enumerate(bells.pdf(grid[:, None]).T):
-    ax.fill_between(10.8 + 2.7 * grid, 3, 3 + 1.25 * curve, color=f"C{k}", alpha=0.15)
-    ax.plot(10.8 + 2.7 * grid, 3 + 1.25 * curve, color=f"C{k}")
-    ax.plot(10.8 + 2.7 * places, 3 + 1.25 * heights[:, k], "o", color=f"C{k}")
-    ax.text(9 + 3.6 * k, 4.7, f"$f_{k + 1}$", color=f"C{k}", ha="center")
-ax.vlines(10.8 + 2.7 * places, 3, 3 + 1.25 * heights.max(axis=1), **plots.DATA)
-for i, place in enumerate(places):
-    ax.text(10.8 + 2.7 * place, 2.55, i + 1, ha="center", va="center")
-arrow = {"arrowstyle": "-|>", "mutation_scale": 18, "linewidth": 1.6, "color": "0.3"}
-for start, end in [((3.2, 6.35), (10.8, 6.35)), ((10.8, 1.85), (3.2, 1.85))]:
-    ax.add_patch(FancyArrowPatch(start, end, connectionstyle="arc3,rad=-0.26", **arrow))
-for y, word in [(6.7, "Maximise"), (1.45, "Expect")]:
-    ax.text(7, y, word, ha="center", va="center", weight="bold", size="large")
-for y, words in [
-    (7.8, "fit each model to the paths, weighted by their shares"),
-    (0.35, "share out each path by how likely each model makes it"),
-]:
-    ax.text(7, y, words, ha="center", va="center")
-plt.show()
-
-# %% [markdown]
+# If we knew the groups, we could fit each group's model. If we knew the models, Bayes' theorem would give the
+# *posterior probability* that a path belongs to each group. We know neither. The *expectation-maximisation*
+# (EM) algorithm of Dempster, Laird and Rubin (1977) guesses the groups, and then alternates the two steps.
+#
 # :::{prf:algorithm} EM for the mixture
 # :label: alg-em
-# Let $r_{ik}$ be the share of path $i$ that belongs to cluster $k$. Start from a guess, and repeat:
+# The *responsibility* $r_{ik}$ is the probability that path $i$ belongs to cluster $k$. Start from a guess of
+# the responsibilities, and repeat:
 #
-# 1. **Maximise.** For each $k$, pool the products into $\sum_i r_{ik} S_i$. Choose $c_k$ to make
-#    the pooled sum of squared errors least, let $\sigma_k^2$ be the mean squared error, and let
-#    $\pi_k$ be the mean share.
-# 2. **Expect.** Set $r_{ik} = \pi_k f_k(x_i) / \sum_j \pi_j f_j(x_i)$.
+# 1. **Maximisation (M step).** For each cluster $k$, fit $c_k$ and $\sigma_k^2$ by least squares to the weighted
+#    lag products $\sum_i r_{ik} S_i$. Let $\pi_k$ be the mean of $r_{ik}$ over the paths.
+# 2. **Expectation (E step).** Update each responsibility to the posterior probability
+#    $r_{ik} = \pi_k f_k(x_i) / \sum_j \pi_j f_j(x_i)$.
 # :::
 #
-# A round also gives the mixture's log-likelihood, $\ell = \sum_i \ln \sum_k \pi_k f_k(x_i)$.
+# A path that is equally likely under two models thus helps to fit both. Each round also gives the mixture's
+# log-likelihood, $\ell = \sum_i \ln \sum_k \pi_k f_k(x_i)$. The densities are tiny, so we compute with their
+# logs.
 
 
 # %% tags=["given"]
-def em_round(S: np.ndarray, terms: int, shares: np.ndarray) -> tuple:
-    pooled = [np.average(S, axis=0, weights=r) / terms for r in shares.T]
-    models = [least_squares(products) for products in pooled]  # maximise
+def em_round(S: np.ndarray, terms: int, r: np.ndarray) -> tuple:
+    pooled = [np.average(S, axis=0, weights=column) / terms for column in r.T]
+    models = [least_squares(products) for products in pooled]  # M step
     scores = np.column_stack([log_likelihood(S, terms, m) for m in models])
-    scores += np.log(shares.mean(axis=0))
+    scores += np.log(r.mean(axis=0))
     totals = np.logaddexp.reduce(scores, axis=1, keepdims=True)
-    return models, np.exp(scores - totals), totals.sum()  # expect
+    return models, np.exp(scores - totals), totals.sum()  # E step
 
 
 # %% [markdown]
-# In the figure below, go back to round 0 and step forwards. The paths are dealt out at random, so the
-# first five models are much alike. Watch them spread. Then try the lopsided guess, which puts most paths
-# in one cluster.
+# {numref}`fig-em-rounds` follows EM on our fifty paths. If the first guess assigns the paths at random, the five
+# models are much alike after round 1, and have spread out over the groups by round 50. Compare that with a
+# lopsided first guess, which puts most of the paths in one cluster.
 
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "EM on our fifty paths. A dot is a path, coloured by its shares, and a diamond is a model. The log-likelihood never falls, but after a poor first guess it can stick below the best that we know (dashed).", "name": "fig-em-rounds"}}
-def trace(S: np.ndarray, shares: np.ndarray) -> list[tuple]:
-    """Return the models, the shares and the log-likelihood after each of 50 rounds."""
-    rounds = [em_round(S, 399, shares)]
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "EM on the fifty paths. Left: a dot is a path, coloured by its responsibilities, and a diamond is a model. Right: the log-likelihood never falls, but after a poor first guess it can stop below the highest value found (dashed).", "name": "fig-em-rounds"}}
+def trace(S: np.ndarray, r: np.ndarray) -> list[tuple]:
+    """Return the models, the responsibilities and the log-likelihood after each of 50 rounds."""
+    rounds = [em_round(S, 399, r)]
     while len(rounds) < 50:
         rounds.append(em_round(S, 399, rounds[-1][1]))
     return rounds
@@ -224,7 +200,7 @@ def guess(S: np.ndarray, cuts: list[int]) -> np.ndarray:
 EVEN, LOPSIDED = [10, 20, 30, 40], [2, 4, 6, 8]
 S = lag_products(paths, 1)
 starts = {"random": np.eye(5)[rng.permutation(50) % 5], "lopsided": guess(S, LOPSIDED)}
-traces = {name: trace(S, shares) for name, shares in starts.items()}
+traces = {name: trace(S, r) for name, r in starts.items()}
 traces["even"] = trace(S, guess(S, EVEN))
 climbs = {name: np.array([r[2] for r in rounds]) for name, rounds in traces.items()}
 top = max(climb[-1] for climb in climbs.values())
@@ -233,9 +209,10 @@ inks = np.array([to_rgb(colour) for colour in plots.COLOURS[:5]])
 correlations, variances = S[:, 0, 1] / S[:, 0, 0], paths.var(axis=1)
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(7, 3), width_ratios=[3, 2])
-left.set(xlabel="correlation at lag 1", ylabel="variance", xlim=(-0.6, 0.8))
+left.set(xlabel="autocorrelation at lag 1", ylabel="variance", xlim=(-0.6, 0.8))
 left.set_ylim(variances.min() - 0.1, variances.max() + 0.1)
-right.set(xlabel="round", ylabel=r"$\ell$, less the best", xscale="log", xlim=(0.8, 60))
+right.set(xlabel="round", ylabel="log-likelihood minus its maximum")
+right.set(xscale="log", xlim=(0.8, 60))
 right.set_yscale("symlog", linthresh=10)
 right.set_xticks([1, 3, 10, 50], ["1", "3", "10", "50"])
 right.set_yticks([-1000, -100, -10, 0], ["−1000", "−100", "−10", "0"])
@@ -245,15 +222,15 @@ right.axhline(0, **plots.TRUTH)
 
 
 def draw(rounds: int, start: str) -> str:
-    shares, climb = starts[start], climbs[start][:rounds] - top
+    r, climb = starts[start], climbs[start][:rounds] - top
     if rounds:
-        models, shares, _ = traces[start][rounds - 1]
+        models, r, _ = traces[start][rounds - 1]
         a, variance = np.transpose([(-c[0], v) for c, v in models])
         marks = {"s": 70, "marker": "D", "edgecolors": "black", "zorder": 3}
         left.scatter(a, variance / (1 - a**2), c=inks, **marks)
         right.plot(range(1, rounds + 1), climb, "o-", color="0.3", markevery=[-1])
-    left.scatter(correlations, variances, 22, (shares @ inks).clip(0, 1))
-    wrong = 50 * ss.misclassification_rate(truth, shares.argmax(axis=1))
+    left.scatter(correlations, variances, 22, (r @ inks).clip(0, 1))
+    wrong = 50 * ss.misclassification_rate(truth, r.argmax(axis=1))
     return f"Paths in the wrong cluster: {wrong:.0f} of 50."
 
 
@@ -262,10 +239,11 @@ explore(
     draw,
     {"rounds": [0, 1, 2, 3, 4, 6, 10, 50], "first guess": list(starts)},
     start={"rounds": 10},
+    panels=[(1, "random"), (50, "random"), (50, "lopsided")],
     alt="Fifty paths and five models during EM, beside the rising log-likelihood.",
 )
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: no round lowers the log-likelihood, and a lopsided guess can stick"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: no round lowers the log-likelihood, and a lopsided guess can end at a local maximum"}
 assert all(np.diff(climb).min() > -1e-8 for climb in climbs.values())
 fresh = (lag_products(studies.draw("ar1", 400, rng=rng)[0], 1) for _ in range(20))
 assert any(
@@ -274,28 +252,28 @@ assert any(
 )
 
 # %% [markdown]
-# It is a standard result that no round lowers $\ell$. But EM may stop at a local maximum, with two
-# models on one group and one model across two. So the first guess matters. From here on, we sort the
-# paths by their correlation at lag 1, read from `S`, and cut them into $\kappa$ equal parts.
+# It is a standard result that no round lowers $\ell$. But EM may stop at a *local maximum*, for example with two
+# models on one group and one model across two groups. So the first guess matters. From here on, we sort the
+# paths by their autocorrelation at lag 1, which we read from `S`, and cut them into $\kappa$ equal parts.
 
 
 # %%
 def em(S: np.ndarray, terms: int, k: int) -> tuple:
     ranks = np.argsort(np.argsort(S[:, 0, 1] / S[:, 0, 0]))
-    shares = np.eye(k)[ranks * k // len(ranks)]
+    r = np.eye(k)[ranks * k // len(ranks)]
     for _ in range(50):
-        models, shares, ell = em_round(S, terms, shares)
-    return models, shares, ell
+        models, r, ell = em_round(S, terms, r)
+    return models, r, ell
 
 
 # %% [markdown]
-# The library's `LikelihoodClustering` does the same, from its own first guess.
+# The library's `LikelihoodClustering` fits the same mixture, from its own first guess.
 
 # %%
-models, shares, ell = em(lag_products(paths, 1), terms=399, k=5)
+models, r, ell = em(lag_products(paths, 1), terms=399, k=5)
 model = ss.LikelihoodClustering(5).fit(paths)
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Both fits find the five coefficients, without being told any path's group.", "name": "tab-em-coefficients"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Our function and the library both recover the five AR(1) coefficients, without being told any path's group.", "name": "tab-em-coefficients"}}
 found = pd.DataFrame(
     {
         "true a": studies.PARAMETERS["ar1"],
@@ -305,18 +283,18 @@ found = pd.DataFrame(
 )
 found.set_axis(range(1, 6)).T.rename_axis(columns="group")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the two fits agree within a standard error, and with the truth within five"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the two fits agree within one standard error, and the library's is within five of the truth"}
 # A coefficient fitted to ten paths has a standard error of about 1 / sqrt(4000). The library
 # also scores a path's first p values, so the two do not agree to the last digit.
 assert (found["library"] - found["by hand"]).abs().max() < 1 / np.sqrt(4000)
 assert (found["library"] - found["true a"]).abs().max() < 5 / np.sqrt(4000)
-assert ss.misclassification_rate(shares.argmax(1), model.labels_) <= 0.04
+assert ss.misclassification_rate(r.argmax(1), model.labels_) <= 0.04
 
 # %% [markdown]
-# ## Letting the data choose the size
+# ## Choosing the number of clusters: BIC
 #
-# We still told it five. A larger model always fits at least as well, so $\ell$ alone cannot choose
-# $\kappa$ or $p$. We must charge for each parameter.
+# We still told EM that there are five groups. A larger model always fits at least as well as a smaller one, so
+# the log-likelihood alone cannot choose $\kappa$ or the order $p$. We must add a penalty for each parameter.
 #
 # :::{prf:definition} Bayesian information criterion
 # :label: def-bic
@@ -324,10 +302,10 @@ assert ss.misclassification_rate(shares.argmax(1), model.labels_) <= 0.04
 # $\mathrm{BIC} = q \ln N - 2\ell$. Lower is better (Schwarz, 1978).
 # :::
 #
-# A mixture's observations are its paths. Each cluster has $p$ coefficients, a variance and a share,
-# and the shares sum to 1, so $q = \kappa (p + 2) - 1$. With few paths the charge would be too
-# small, so we count $N$ as at least 100. Every order must be judged on the same values: we take
-# the products of order 3, and use their corners for the lower orders.
+# For a mixture, the observations are the paths. Each cluster has $p$ coefficients, a variance and a probability
+# $\pi_k$, and the probabilities sum to 1, so $q = \kappa (p + 2) - 1$. With few paths the penalty would be too
+# weak, so we take $N$ to be at least 100. Likelihoods can be compared only on the same values. We therefore
+# compute the lag products of order 3, and use their bottom right corners for the lower orders.
 
 
 # %%
@@ -337,98 +315,64 @@ def bic(k: int, p: int) -> float:
     return (k * (p + 2) - 1) * np.log(100) - 2 * ell
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "BIC above its least value against the number of clusters, for orders 1, 2 and 3. Each curve falls steeply to five clusters and then rises slowly. Order 1 is lowest."}, "figure": {"caption": "Too few clusters cost a great deal of likelihood, and a spare one gains less than its charge. The scale is logarithmic above 30.", "name": "fig-bic"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "BIC minus its minimum against the number of clusters, for orders 1, 2 and 3. Each curve falls steeply to five clusters and then rises slowly. Order 1 is lowest."}, "figure": {"caption": "BIC is lowest at five clusters of order 1. With fewer clusters the fit is far worse, and an extra cluster gains less than its penalty. The scale is logarithmic above 30.", "name": "fig-bic"}}
 bics = pd.DataFrame({p: {k: bic(k, p) for k in range(1, 9)} for p in (1, 2, 3)})
 bics -= bics.min(axis=None)
-fig, ax = plt.subplots(figsize=(5.5, 3.2))
+fig, ax = plt.subplots(figsize=(7, 2.6))
 for p, marker in zip(bics, "os^", strict=True):
     ax.plot(bics[p], marker=marker, label=f"order {p}")
 ax.set_yscale("symlog", linthresh=30)
 ax.set_yticks([0, 10, 30, 100, 1000], ["0", "10", "30", "100", "1000"])
-ax.set(xlabel=r"number of clusters $\kappa$", ylabel="BIC above its least", ylim=-3)
+ax.set(xlabel=r"number of clusters $\kappa$", ylabel="BIC minus its minimum", ylim=-3)
 ax.legend()
 plt.show()
 
 # %% [markdown]
-# Give the library no number, and it makes this search for you.
+# If you give the library no number of clusters, it makes this search for you.
 
 # %%
 free = ss.LikelihoodClustering().fit(paths)
 print(free.n_clusters_, "clusters of order", free.order_)
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the library's choice is at the bottom of our curves, or near it"}
-# The two searches may differ on a near tie, but not by a whole cluster's charge.
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the library's choice is at the minimum of our BIC curves, or near it"}
+# The two searches may differ on a near tie, but not by a whole cluster's penalty.
 assert bics.loc[free.n_clusters_, free.order_] < 3 * np.log(100)
 
 # %% [markdown]
-# That answers the opening question. One cluster is a candidate like any other, so the answer can
-# also be "there are no groups".
+# That answers the opening question. A single cluster is a candidate like any other, so the answer can also be
+# "there are no groups". The paths may differ in length, since a short path simply adds fewer terms to its lag
+# products. A fitted model can also place new paths: `predict` gives their clusters, and `predict_proba` their
+# responsibilities. No path is ever compared with another, so the cost grows only in proportion to their number.
 #
-# ### Dynamics that change
+# The increments of [multifractional Brownian motion](07_local_self_similarity.py) (mBm) are not stationary, so
+# one autoregression cannot describe them. The library may therefore cut time into $B$ equal periods, and give
+# each cluster an autoregression in each period. Then $q = \kappa B (p + 1) + \kappa - 1$, and BIC chooses $B$
+# too.
 #
-# The increments of [mBm](07_local_self_similarity.py) are not stationary. So the library may cut
-# time into $B$ equal *blocks*, and give each cluster an autoregression in each. Then
-# $q = \kappa B (p + 1) + \kappa - 1$, and BIC chooses $B$ too.
-
-# %%
-changing, _ = studies.draw("mbm", 90, rng=rng)
-blocks = ss.LikelihoodClustering(5).fit(changing)
-print(blocks.n_blocks_, "blocks")
-
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Innovation variance against time on a log scale. Five fitted staircases fan out from a common start and follow the five dashed true curves."}, "figure": {"caption": "Five groups of mBm drift apart. Each cluster's staircase follows one true curve (dashed).", "name": "fig-mixture-blocks"}}
-def covariance(study: str, value: float, n: int, **options: float) -> np.ndarray:
-    """Return the covariance matrix of n values from one group of a study."""
-    t = np.arange(n)
-    if study == "ar1":
-        return toeplitz(value**t / (1 - value**2))
-    if study == "fgn":
-        return toeplitz(processes.fgn_autocovariance(value, t, **options))
-    levels = processes.mbm_covariance(lambda s: 0.5 + value * s, (t + 1) / n)
-    return np.diff(np.diff(levels, axis=0, prepend=0), axis=1, prepend=0)
-
-
-fig, ax = plt.subplots(figsize=(5.5, 3.2))
-for steps, slope in zip(blocks.variances_, studies.PARAMETERS["mbm"], strict=True):
-    ax.stairs(steps, np.linspace(0, 1, len(steps) + 1), baseline=None, linewidth=1.6)
-    L = cholesky(covariance("mbm", slope, 90), lower=True)
-    ax.plot(np.arange(1, 91) / 90, np.diag(L) ** 2, **plots.TRUTH)
-ax.set(xlabel="time $t$", ylabel="innovation variance", yscale="log")
-plt.show()
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: BIC takes blocks for mBm, and none for AR(1)"}
-assert blocks.n_blocks_ > 1 and model.n_blocks_ == 1
-
-# %% [markdown]
-# ::::{admonition} Fine print: what is ours, and what is not
+# ::::{admonition} Fine print: what is standard, and what is our own
 # :class: dropdown
 #
 # :::{prf:remark} Credit
 # :label: rem-mixture-credit
-# Mixtures of autoregressions, EM and BIC are all standard, as are the Bayes rule and the silhouette
-# below.
-# Ours are their use on the papers' problem, the measurements, and these choices in the library:
-# the floor of 100 in BIC; the blocks; a search that starts from a hierarchical clustering and then
-# splits clusters, drops them and changes the order; and less weight for a path's variance when its
-# tails are heavy. With that last weight, the score is no longer exactly a likelihood.
-# The code is in `_mixture.py` and `_search.py`, in `lib/selfsim/covariance/`.
+# Mixtures of autoregressions, EM, BIC, the Bayes rule and the silhouette are all standard. We add their use on
+# the papers' problem, the measurements, and four choices in the library: the minimum $N$ of 100 in BIC; the
+# periods; a search that starts from a hierarchical clustering and then splits clusters, drops them and changes
+# the order; and less weight for a path's variance when its tails are heavy. With that weight, the score is no
+# longer exactly a likelihood. The code is in `_mixture.py` and `_search.py`, in `lib/selfsim/covariance/`.
 # :::
 # ::::
-#
-# We prove no theorem for the mixture. It is a method for processes that autoregressions describe
-# well, so we must measure how it does. [A rule with a theorem](#sec-threshold) comes later.
 #
 # (sec-unknown-number)=
 # ## How often is the number right?
 #
-# One success may be luck. So we repeat it on [the fGn and AR(1) studies](12_simulations.py), the
-# second with Gaussian noise, and on [the mBm study](13_clustering_mbm.py). We add fGn of variance 1,
-# where only the correlations differ. Each run fits five groups of ten paths, and then fifty paths of
-# one group, picked at random.
+# We prove no theorem for the mixture, and one success may be luck. So we repeat the experiment on the papers'
+# [fGn and AR(1) studies](12_simulations.py), with Gaussian innovations for AR(1), and on their
+# [mBm study](13_clustering_mbm.py). In the fGn study the groups differ in variance too, so we add fGn of variance
+# 1, whose groups differ only in autocorrelation.
 #
-# Two more cases are far from Gaussian. The [rotation](01_memory.py) takes only the values 0
-# and 1, and is nearly deterministic. And AR(1) with Student's $t_3$ innovations has tails so heavy
-# that its fourth moment is infinite.
+# Two more cases are far from Gaussian. The [rotation process](05_ergodicity.py) takes only the values 0 and 1,
+# and is nearly deterministic. AR(1) with Student's $t_3$ innovations has tails so heavy that its fourth moment is
+# infinite. Each run fits five groups of ten paths, and then fifty paths that all come from one group.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the study is run"}
 STUDIES = {  # the study, its options, and the lengths
@@ -461,63 +405,115 @@ counted = {
     name: studies.monte_carlo(partial(count, name), RUNS, rng=rng) for name in CASES
 }
 
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "For six cases, the share of runs in which BIC finds five groups out of five, and one out of one, with intervals. Nearly all the shares are close to 1. Beside them, the misclassification rates are a few per cent at most."}, "figure": {"caption": "BIC usually finds the number, whether it is five or one. Lines are exact 95% intervals, from sixteen runs. Right: the error on five groups, with the number withheld.", "name": "fig-number-right"}}
-def draw_shares(ax: plt.Axes, rows: list[np.ndarray], k: int, label: str) -> None:
-    """Draw each row's share of hits with its exact 95% interval, as series 0 or 1."""
-    y = np.arange(len(rows)) + 0.3 * k - 0.15
-    bounds = [binomtest(int(hits.sum()), len(hits)).proportion_ci() for hits in rows]
-    ax.hlines(y, *np.transpose(bounds), color=f"C{k}", linewidth=1.2)
-    ax.plot([hits.mean() for hits in rows], y, "os"[k], color=f"C{k}", label=label)
-    ax.set(xlim=(-0.03, 1.03), ylim=(len(rows) - 0.5, -0.5))
-
-
-fig, (left, right) = plt.subplots(1, 2, sharey=True, width_ratios=[3, 1])
-draw_shares(left, [runs["five"] for runs in counted.values()], 0, "five groups")
-draw_shares(left, [runs["one"] for runs in counted.values()], 1, "one group")
-left.set_yticks(range(6), [f"{name}, $n$ = {n}" for name, (*_, n) in CASES.items()])
-left.set_xlabel("share of runs with the right count")
-for y, runs in enumerate(counted.values()):
-    right.barh(y, runs["error"].mean(), 0.5, color="C0")
-right.set_xlabel("error")
-fig.get_layout_engine().set(wspace=0.08)
-fig.legend(loc="outside upper right", ncols=2)
-plt.show()
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The share of sixteen runs in which BIC finds the true number of groups, with exact 95% confidence intervals. The last column is the misclassification rate on five groups, when their number is not given.", "name": "tab-number-right"}}
+rows = {
+    f"{name}, n = {CASES[name][2]}": {
+        "finds five of five": rate(runs["five"]),
+        "finds one of one": rate(runs["one"]),
+        "misclassified": f"{runs['error'].mean():.3f}",
+    }
+    for name, runs in counted.items()
+}
+pd.DataFrame(rows).T
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: over the six cases together, more than 80% of the counts are right, for five groups and for one"}
 for key in ["five", "one"]:
     assert np.mean([runs[key] for runs in counted.values()]) > 0.8
 
 # %% [markdown]
-# So few runs leave wide intervals. [The performance page](../book/performance.md) measures the
-# Gaussian studies on more runs, and four other families of models too. Outside the Gaussian world, be
-# slower to believe a small extra cluster: a few paths with a huge shock, or with a rare pattern of
-# zeros and ones, can earn one.
+# BIC usually finds the number, whether it is five or one. So few runs leave wide intervals, and
+# [the performance page](../book/performance.md) has more runs and more families of models. On data that are not
+# Gaussian, be slow to believe a small extra cluster. A few paths with one huge value, or with a rare pattern of
+# zeros and ones, can be enough to create it.
+#
+# (sec-mixture-fails)=
+# ## Where it fails
+#
+# **Groups that overlap.** At $n = 250$, paths from neighbouring groups of fGn of variance 1 look much alike. One
+# cluster then fits two groups nearly as well as two clusters do, so BIC finds too few.
+
+
+# %% tags=["hide-input"]
+def overlapping(rng: np.random.Generator) -> int:
+    x = studies.draw("fgn", 250, rng=rng)[0]
+    return fit_quietly(x).n_clusters_
+
+
+answers = studies.monte_carlo(overlapping, RUNS // 2, rng=rng)
+print("Clusters found in eight runs:", *answers)
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the median count is below five"}
+assert np.median(answers) < 5
+
+# %% [markdown]
+# **Equal covariances, different distributions.** Gaussian white noise and fair coin tosses of $\pm 1$ have the
+# same autocovariance, so their lag products have the same expectation. By the papers'
+# [definition](#sec-ground-truth) they *are* one group. If the difference matters to you, use the
+# [distributional distance](#sec-distributional), which compares whole distributions.
+#
+# **No groups, but a continuum.** Give each of fifty paths its own AR(1) coefficient, evenly spaced. What will
+# BIC say, as the paths grow?
+
+# %%
+slopes = np.linspace(-0.4, 0.6, 50)
+spread = np.vstack([ss.ar1(a, 4000, rng=rng) for a in slopes])
+roomy = ss.LikelihoodClustering(max_clusters=25)
+counts = {n: roomy.fit(spread[:, :n]).n_clusters_ for n in [50, 250, 1000, 4000]}
+print("clusters, by length:", counts)
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: BIC reports several clusters, and more of them on longer paths"}
+assert 1 < counts[250] < counts[4000]
+
+# %% [markdown]
+# So the count says how many models the data can tell apart. It is the number of groups only if there are groups.
+# A count that keeps growing with $n$ is a sign that there may be none.
+#
+# ## Exchange rates (optional)
+#
+# Real series are like a continuum, because no two of them share a model exactly. Here are the daily returns of
+# [the currencies that we clustered before](14_equity.py), over ten years.
+
+# %%
+prices = data.exchange_rates().loc["2016":].dropna(axis=1).drop(columns="BGN")
+returns = np.log(prices).diff().iloc[1:]
+currencies = ss.LikelihoodClustering().fit(returns)
+print("order", currencies.order_, "with", currencies.n_blocks_, "periods")
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the count reaches its upper limit, with a warning, and the order is 0"}
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always")
+    ss.LikelihoodClustering().fit(returns)
+assert len(caught) == 1 and "BIC chose" in str(caught[0].message)
+assert currencies.n_clusters_ == currencies.max_clusters and currencies.order_ == 0
+
+# %% [markdown]
+# Ten is only the library's upper limit, `max_clusters`, and no discovery. The chosen order is 0, so these
+# clusters ignore autocorrelation, and follow how the variance changed over the decade. On such data, choose the
+# number of clusters to suit your purpose, and read them as a summary. Or use
+# [`SpectrumClustering`](02_grouping.py), which lets the members of a group differ, and tests for a continuum.
 #
 # (sec-against-bayes)=
-# ## The best that anyone could do
+# ## The best that anyone could do (optional)
 #
-# The number is one thing, and the members another. Some paths will be misplaced by any method, as
-# they happen to look like another group's. How many? Suppose that we knew every group's share $\pi_k$
-# and density $f_k$. [The chapter on transforms](11_log_transforms.py) picked the most likely model, and
-# said that no rule does better. Here is why.
+# Even with the right number of clusters, any method will misplace the paths that happen to look like another
+# group's. How many are those? Suppose that we knew every group's probability $\pi_k$ and density $f_k$.
 #
-# :::{prf:proposition} The Bayes limit
+# :::{prf:proposition} The Bayes error
 # :label: prop-bayes-limit
-# Draw a group with the probabilities $\pi_k$, and a path $x$ from it. No rule that guesses the
-# group from $x$ errs less often than the *Bayes rule*, which takes the largest $\pi_k f_k(x)$. Its
-# chance of error is the *Bayes limit*.
+# Draw a group with the probabilities $\pi_k$, and a path $x$ from it. No rule that guesses the group from $x$
+# errs less often than the *Bayes rule*, which picks the group with the largest $\pi_k f_k(x)$. Its probability of
+# error is called the *Bayes error*, or *Bayes limit*.
 # :::
 #
 # :::{prf:proof}
-# A rule $g$ is right with probability $\int \pi_{g(x)} f_{g(x)}(x) \, dx$. The integrand is at
-# most $\max_k \pi_k f_k(x)$, and this rule attains that at every $x$.
+# A rule $g$ is right with probability $\int \pi_{g(x)} f_{g(x)}(x) \, dx$. The integrand is at most
+# $\max_k \pi_k f_k(x)$, and the Bayes rule attains that maximum at every $x$.
 # :::
 #
-# For clustering this is a yardstick rather than a strict bound, because the
-# [misclassification rate](09_offline.py) renames clusters in their favour. In the Gaussian studies we
-# can compute it. If a group's covariance matrix has the [Cholesky factor](06_self_similarity.py) $L$,
-# then $\ln f(x)$ is $-\frac12 |L^{-1}x|^2 - \sum_t \ln L_{tt}$ plus a constant.
+# For clustering this is a benchmark rather than a strict bound, because the misclassification rate matches
+# clusters to groups in the most favourable way. In the Gaussian studies we can compute it. If a group's
+# covariance matrix has the [Cholesky factor](#sec-exact-simulation) $L$, then $L^{-1} x$ is standard normal,
+# and so $\ln f(x)$ is $-\frac12 |L^{-1}x|^2 - \sum_t \ln L_{tt}$ plus a constant.
 
 
 # %%
@@ -528,11 +524,23 @@ def log_density(paths: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 
 
 # %% [markdown]
-# Now a contest. Every method gets the same paths, and the true $\kappa = 5$. The offline and online
-# algorithms, 1 and 2, run with $\log^*$ as printed and with [our log-corr repair](11_log_transforms.py).
+# We now give the same paths, and the true $\kappa = 5$, to the mixture and to the papers' Algorithms
+# [1](09_offline.py) (offline) and [2](10_online.py) (online). Each algorithm is tried with two
+# [transforms of the covariances](11_log_transforms.py): the papers' $\log^*$, and our repair of it, log-corr.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the contest is run"}
-TRANSFORMS = {"as printed": "log-star", "log-corr": "log-corr"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the comparison is run"}
+TRANSFORMS = {"log*": "log-star", "log-corr": "log-corr"}
+
+
+def covariance(study: str, value: float, n: int, **options: float) -> np.ndarray:
+    """Return the covariance matrix of n values from one group of a study."""
+    t = np.arange(n)
+    if study == "ar1":
+        return toeplitz(value**t / (1 - value**2))
+    if study == "fgn":
+        return toeplitz(processes.fgn_autocovariance(value, t, **options))
+    levels = processes.mbm_covariance(lambda s: 0.5 + value * s, (t + 1) / n)
+    return np.diff(np.diff(levels, axis=0, prepend=0), axis=1, prepend=0)
 
 
 def bayes(study: str, paths: np.ndarray, **options: float) -> np.ndarray:
@@ -555,7 +563,7 @@ def errors(name: str, rng: np.random.Generator) -> dict:
     rates, drawn = {}, {}
     for n in lengths:
         x, truth = studies.draw(study, n, rng=rng, **options)
-        labels = {"likelihood": fit_quietly(x, 5).labels_}
+        labels = {"mixture": fit_quietly(x, 5).labels_}
         for label, transform in TRANSFORMS.items():
             d = matrix(study, x, transform)
             labels[f"Algorithm 1, {label}"] = ss.cluster_offline(d, 5)
@@ -578,10 +586,10 @@ for name, (study, options, lengths) in STUDIES.items():
         )
     curves[name]["Bayes limit"] = np.transpose(limits)
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rate against length in four studies. The likelihood method lies well below the papers' algorithms and meets the Bayes limit at the longest lengths. On short paths it is above the limit."}, "figure": {"caption": "As the paths grow, the mixture (blue) comes down to the Bayes limit (dashed), at lengths where Algorithms 1 and 2 are mostly far from it. Bands are two standard errors, from sixteen runs.", "name": "fig-error-against-length"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rate against length in four studies. The mixture lies well below the papers' algorithms and meets the Bayes limit at the longest lengths. On short paths it is above the limit."}, "figure": {"caption": "As the paths grow, the mixture's error (blue) comes down to the Bayes limit (dashed), at lengths where Algorithms 1 and 2 are mostly far above it. Bands are two standard errors, from sixteen runs.", "name": "fig-error-against-length"}}
 looks = [{"color": plots.COLOURS[0], "marker": "o"}]
 looks += [{"color": c, "ls": ls} for c in plots.COLOURS[1:3] for ls in "-:"]
-fig, axes = plt.subplots(2, 2, sharey=True, figsize=(7, 5.5))
+fig, axes = plt.subplots(2, 2, sharey=True, figsize=(7, 4.6))
 for ax, (name, (_, _, lengths)) in zip(axes.flat, STUDIES.items(), strict=True):
     for method, look in zip(curves[name], [*looks, plots.TRUTH], strict=True):
         plots.band(lengths, curves[name][method], ax=ax, label=method, **look)
@@ -593,224 +601,50 @@ fig.legend(
 )
 plt.show()
 
-# %% [markdown]
-# Why the gain? The dissimilarity compares two noisy paths, with weights fixed in advance. The
-# likelihood compares a path with a model pooled from about ten, and weighs each moment by what it
-# tells. On short paths the groups overlap, the models are hard to learn, and a gap to the limit
-# remains.
-
-# %% [markdown] tags=["note"]
-# **Fine print: the last point of each panel**
-#
-# These rest on few runs, so by chance our error can even fall below the limit.
-# [The performance page](../book/performance.md) measures both on many more.
-
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "Errors on the longest paths. The last column is the best of the four other curves, those with our log-corr included.", "name": "tab-against-bayes"}}
-rows, excesses = {}, []
-for name, runs in curves.items():
-    last = pd.DataFrame({method: rates[:, -1] for method, rates in runs.items()})
-    excess = last["likelihood"] - last["Bayes limit"]
-    rows[name] = last[["Bayes limit", "likelihood"]].mean().to_dict()
-    rows[name]["s.e. of the excess"] = excess.sem()
-    rows[name]["best of Algorithms 1 and 2"] = (
-        last.filter(like="Algorithm").mean().min()
-    )
-    excesses.append(excess)
-table, excess = pd.DataFrame(rows).T, pd.concat(excesses)
-table
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: on the longest paths we average within 0.08 of the limit, and under half the rivals' error"}
-# Both are averages over the four studies.
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: averaged over the studies' longest paths, the mixture's error is within 0.08 of the Bayes limit, and under half the best rival's"}
+last = [pd.DataFrame({k: v[:, -1] for k, v in c.items()}) for c in curves.values()]
+best_rival = np.mean([runs.filter(like="Algorithm").mean().min() for runs in last])
+pooled = pd.concat(last)
+excess = pooled["mixture"] - pooled["Bayes limit"]
 assert excess.mean() + 4 * excess.sem() < 0.08
-assert table["likelihood"].mean() < table["best of Algorithms 1 and 2"].mean() / 2
+assert pooled["mixture"].mean() < best_rival / 2
 
 # %% [markdown]
-# ## Ragged paths and new paths
+# Why does the mixture do so much better? The dissimilarity compares two noisy paths, with weights that are
+# fixed in advance. The likelihood compares one path with a model fitted to about ten, and weights each
+# autocovariance by how well it separates the groups. On short paths the groups overlap and the models are hard
+# to learn, so the mixture stays above the limit. With so few runs it can also dip below the limit by chance.
 #
-# Paths are *ragged* if their lengths differ. A short path adds few terms to the pooled products, so
-# it counts for less without any special rule. Let us add twenty paths of only five values to our
-# first fifty.
-
-# %%
-stubs, _ = studies.draw("ar1", 5, per_group=4, rng=rng)
-ragged = ss.LikelihoodClustering(5).fit([*paths, *stubs])
-print("without them:", np.sort(model.coefficients_[:, 0, 0]).round(3))
-print("with them:   ", np.sort(ragged.coefficients_[:, 0, 0]).round(3))
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: no coefficient moves by a standard error"}
-moved = np.abs(np.sort(ragged.coefficients_[:, 0, 0]) - found["library"]).max()
-assert moved < 1 / np.sqrt(4000)
-
-# %% [markdown]
-# A fitted model also places paths that it has never seen, of any length, without refitting.
-# `predict` gives the cluster, and `predict_proba` the shares $r_{ik}$. Here is one new path, as it
-# grows.
-
-# %%
-stranger = ss.ar1(0.35, 400, rng=rng).reshape(1, -1)
-for n in [10, 50, 400]:
-    print(f"{n:3} values:", model.predict_proba(stranger[:, :n])[0].round(2))
-
-# %% [markdown]
-# One minus the largest share is the model's own estimate of its chance of error. Is that honest?
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Error on new paths against their length. The error of predict follows the Bayes limit closely, and the error that the model expects is near both. On short paths both lie a little above the limit."}, "figure": {"caption": "On thousands of new paths, the model errs about as often as it expects to, and little more than it must.", "name": "fig-new-paths"}}
-new, new_truth = studies.draw("ar1", 400, per_group=60 * RUNS, rng=rng)
-group_of = np.argsort(np.argsort(model.coefficients_[:, 0, 0]))
-lengths = [5, 10, 25, 50, 100, 200, 400]
-wrong = np.array([group_of[model.predict(new[:, :n])] != new_truth for n in lengths])
-doubt = np.array([1 - model.predict_proba(new[:, :n]).max(axis=1) for n in lengths])
-limit = np.array([bayes("ar1", new[:, :n]) != new_truth for n in lengths])
-
-fig, ax = plt.subplots(figsize=(5.5, 3.2))
-plots.band(lengths, wrong.T, marker="o", label="error made")
-plots.band(lengths, doubt.T, marker="s", label="error expected")
-plots.band(lengths, limit.T, label="Bayes limit", **plots.TRUTH)
-ax.set(xscale="log", xlabel="length of the new path", ylabel="chance of error")
-ax.legend()
-plt.show()
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: from fifty values on, the error made is within 0.1 of both other curves"}
-for other in (doubt, limit):
-    gap = (wrong * 1.0 - other)[3:]
-    assert (abs(gap.mean(1)) + 4 * gap.std(1) / np.sqrt(len(new)) < 0.1).all()
-
-# %% [markdown]
-# Below about fifty values the model falls a little behind the Bayes rule. That rule knows that the
-# mean is 0, while we estimate the mean and then treat it as known.
-#
-# Scoring a path never involves another path. So the cost grows in proportion to $N$, where a matrix
-# of dissimilarities has $N^2$ entries.
-#
-# (sec-mixture-fails)=
-# ## Where it fails
-#
-# **Groups that overlap.** At $n = 250$, fGn of variance 1 has five groups that even the Bayes rule
-# often confuses. BIC does not pay for clusters that the data cannot tell apart, so it counts too few.
-
-
-# %% tags=["hide-input"]
-def overlapping(rng: np.random.Generator) -> int:
-    x = studies.draw("fgn", 250, rng=rng)[0]
-    return fit_quietly(x).n_clusters_
-
-
-answers = studies.monte_carlo(overlapping, RUNS // 2, rng=rng)
-print("Clusters found in eight runs:", *answers)
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the median count is below five"}
-assert np.median(answers) < 5
-
-# %% [markdown]
-# **Equal covariances, different laws.** Gaussian white noise and fair coin tosses of $\pm 1$ have
-# the same covariances. By our ground truth they *are* one group, and lag products have the
-# same expectation under both. If that difference matters to you, use the
-# [distributional distance](08_dissimilarity.py).
-
-# %%
-laws = np.vstack([rng.normal(size=(10, 500)), rng.choice([-1, 1], (10, 500))])
-blind = ss.LikelihoodClustering().fit_predict(laws)
-by_law = ss.cluster_offline(ss.pairwise_distributional_distance(laws), 2)
-print("likelihood:    ", blind)
-print("distributional:", by_law)
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: only the distributional distance parts the two laws"}
-law_error = partial(ss.misclassification_rate, np.arange(20) // 10)
-assert law_error(by_law) == 0 and law_error(blind) > 0.2
-
-# %% [markdown]
-# **No groups, but a continuum.** Give each of fifty paths its own coefficient, evenly spaced. What
-# will BIC say, as the paths grow?
-
-# %%
-slopes = np.linspace(-0.4, 0.6, 50)
-spread = np.vstack([ss.ar1(a, 4000, rng=rng) for a in slopes])
-roomy = ss.LikelihoodClustering(max_clusters=25)
-counts = {n: roomy.fit(spread[:, :n]).n_clusters_ for n in [50, 250, 1000, 4000]}
-print("clusters, by length:", counts)
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: it reports clusters, and more on longer paths"}
-assert 1 < counts[250] < counts[4000]
-
-# %% [markdown]
-# So the count says how many models the data can tell apart. It is the number of groups only if
-# there are groups. A count that keeps growing with $n$ is a sign that there may be none.
-#
-# ### Exchange rates
-#
-# Real series are like that continuum: no two share a model exactly. Here are the daily returns of
-# [the currencies that we clustered before](#sec-own-prices), over ten years.
-
-# %%
-prices = data.exchange_rates().loc["2016":].dropna(axis=1).drop(columns="BGN")
-returns = np.log(prices).diff().iloc[1:]
-currencies = ss.LikelihoodClustering().fit(returns)
-print("order", currencies.order_, "with", currencies.n_blocks_, "blocks of time")
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the count reaches its cap and warns of it, and the order is 0"}
-with warnings.catch_warnings(record=True) as caught:
-    warnings.simplefilter("always")
-    ss.LikelihoodClustering().fit(returns)
-assert len(caught) == 1 and "BIC chose" in str(caught[0].message)
-assert currencies.n_clusters_ == currencies.max_clusters and currencies.order_ == 0
-
-# %% [markdown]
-# Ten is our cap, and no discovery. The chosen order is 0: these clusters ignore correlations, and
-# follow how volatility changed over the decade. On such data, choose the number for your purpose, and
-# read the clusters as a summary. Or turn to [`SpectrumClustering`](02_grouping.py), which lets a
-# group's members differ, and tests for a continuum.
-
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Asked for four clusters, the mixture sorts the currencies from calm to wild.", "name": "tab-mixture-currencies"}}
-labels = ss.LikelihoodClustering(4).fit(returns).named_labels_
-pd.DataFrame(
-    {
-        "currencies": labels.index.to_series().groupby(labels).agg(" ".join),
-        "median daily s.d. (%)": (100 * returns.std()).groupby(labels).median(),
-    }
-).sort_values("median daily s.d. (%)").set_axis(range(1, 5))
-
-# %% [markdown]
 # (sec-silhouette)=
-# ## A number from the matrix alone
+# ## The silhouette: a number from dissimilarities alone (optional)
 #
-# With only a matrix of dissimilarities there is no likelihood. We can still run an algorithm for
-# each $\kappa$, and keep the clustering that looks best separated.
+# If we have only a matrix of dissimilarities, there is no likelihood and so no BIC. We can still cluster the
+# paths for each $\kappa$, and keep the clustering that looks best separated.
 #
 # :::{prf:definition} Silhouette
 # :label: def-silhouette
-# Let $u_i$ be the mean dissimilarity from path $i$ to the others in its cluster, and $u_i'$ the
-# least such mean over the other clusters. The path's *silhouette* is
-# $(u_i' - u_i) / \max(u_i, u_i')$, or 0 if it is alone in its cluster (Rousseeuw, 1987).
+# Let $u_i$ be the mean dissimilarity from path $i$ to the other paths in its cluster, and $u_i'$ its mean
+# dissimilarity to the nearest other cluster. The path's *silhouette* is $(u_i' - u_i) / \max(u_i, u_i')$, or 0 if
+# the path is alone in its cluster (Rousseeuw, 1987).
 # :::
 #
-# `ss.choose_n_clusters` runs Algorithm 1 for each $\kappa$ from 2 to 10, and returns the one with the
-# largest mean silhouette. Try it on our first fifty paths.
+# `ss.choose_n_clusters` applies Algorithm 1 for each $\kappa$ from 2 to 10, and returns the $\kappa$ with the
+# largest mean silhouette. We try it on our first fifty paths, which form five groups.
 
 # %%
 d = ss.pairwise_dissimilarity(paths, ss.Measure("central", "log-corr"))
 print(ss.choose_n_clusters(d), "clusters")
 
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the definition, written out, gives the same number"}
-def silhouette(d: np.ndarray, labels: np.ndarray) -> float:
-    member = np.eye(labels.max() + 1, dtype=bool)[labels]
-    others = member.sum(axis=0) - member
-    means = d @ member / others.clip(1)
-    own, next_best = means[member], np.where(member, np.inf, means).min(axis=1)
-    return np.mean(
-        (next_best - own) / np.maximum(own, next_best) * (others[member] > 0)
-    )
-
-
-best = max(range(2, 11), key=lambda k: silhouette(d, ss.cluster_offline(d, k)))
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: scikit-learn's silhouette picks the same number"}
+silhouette = partial(silhouette_score, d, metric="precomputed")
+best = max(range(2, 11), key=lambda k: silhouette(ss.cluster_offline(d, k)))
 assert best == ss.choose_n_clusters(d)
 
 # %% [markdown]
-# Those paths form five groups. How far can the silhouette be trusted? We try it at the lengths where
-# BIC found the number, and on much longer paths.
+# How far can the silhouette be trusted? We try it where BIC found the number, and on much longer paths.
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The share of runs in which the silhouette finds five groups. With log-star it is near zero in all four cases. With log-corr it is high for fGn, and for AR(1) it is near zero on short paths and high on long ones."}, "figure": {"caption": "The silhouette needs log-corr, and groups that lie well apart. Lines are exact 95% intervals.", "name": "fig-silhouette-right"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The share of runs in which the silhouette finds five groups, under each transform, with exact 95% confidence intervals. There are sixteen runs on the short paths and eight on the long ones.", "name": "tab-silhouette-right"}}
 def by_silhouette(name: str, n: int, rng: np.random.Generator) -> list[int]:
     study, options, _ = STUDIES[name]
     x = studies.draw(study, n, rng=rng, **options)[0]
@@ -824,40 +658,37 @@ chosen = {
     trial: studies.monte_carlo(partial(by_silhouette, *trial), runs, rng=rng)
     for trial, runs in zip(trials, [RUNS, RUNS // 2] * 2, strict=True)
 }
-fig, ax = plt.subplots(figsize=(7, 2.7))
-for k, label in enumerate(["log* as printed", "log-corr"]):
-    draw_shares(ax, [numbers[:, k] == 5 for numbers in chosen.values()], k, label)
-ax.set_yticks(range(4), [f"{name}, $n$ = {n}" for name, n in trials])
-ax.set_xlabel("share of runs that find five")
-fig.legend(loc="outside upper right", ncols=2)
-plt.show()
-medians = [f"{np.median(numbers[:, 1]):g}" for numbers in chosen.values()]
-print("Median counts with log-corr, from the top:", ", ".join(medians))
+rows = {
+    f"{name}, n = {n}": [*map(rate, (numbers == 5).T), np.median(numbers[:, 1])]
+    for (name, n), numbers in chosen.items()
+}
+pd.DataFrame(rows, [*TRANSFORMS, "median count, log-corr"]).T
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: it mostly fails on short AR(1) paths, and with log-corr succeeds on long fGn"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the silhouette mostly fails on short AR(1) paths, and with log-corr it mostly succeeds on long fGn paths"}
 assert ((chosen["AR(1)", 250] == 5).mean(axis=0) < 0.5).all()  # with either transform
 assert (chosen[trials[1]][:, 1] == 5).mean() > 0.5
 
 # %% [markdown]
-# Where neighbouring groups touch, it prefers a few large clusters. And it can never answer 1. Use it
-# to confirm groups that you can already see in the matrix.
+# The silhouette needs log-corr, and groups that lie well apart. Where neighbouring groups touch, it prefers a few
+# large clusters, and it can never answer 1. Use it to confirm groups that you can already see in the matrix.
 #
 # (sec-threshold)=
-# ## A rule with a theorem
+# ## A rule with a theorem (optional)
 #
-# Can any rule be *proved* to find $\kappa$, with no model? Peng, Rao and Zhao (2018a) ask this for
-# wide-sense stationary ergodic processes. For strictly stationary ones, Khaleghi et al. (2016) show
-# that ergodicity alone is not enough, and that a threshold on the distance succeeds if mixing rates
-# are known. We follow their idea, with covariances in place of distributions.
+# Can any rule be *proved* to find $\kappa$, with no model? Peng, Rao and Zhao (2018a) leave this open for
+# wide-sense stationary ergodic processes. For strictly stationary processes, Khaleghi et al. (2016) show that
+# ergodicity alone is not enough, and that a threshold on the distance succeeds if we know how fast the dependence
+# decays. We follow their idea, with [the covariance dissimilarity](08_dissimilarity.py) $\hat d$ as the distance.
 #
-# As the paths grow, the dissimilarity within a group falls to 0, and that between groups does not.
-# A fixed threshold might lie above the gap between two groups. One that shrinks quickly would fall
-# below the noise. So let it shrink, but more slowly than any power of $n$.
+# As the paths grow, $\hat d$ converges to 0 within a group, and to a positive value between two groups. A fixed
+# threshold might lie above that positive value, and merge the two groups. A threshold that shrinks quickly would
+# fall below the sampling error of $\hat d$, and split every group. So we let it shrink, but more slowly than any
+# power of $n$.
 #
 # :::{prf:algorithm} Join the close paths
 # :label: alg-threshold
-# Cut all paths to one length $n$. Join every two with $\hat d(x, y) < \delta_n$, where
-# $\delta_n = c / \ln n$ for some $c > 0$. The clusters are the connected pieces.
+# Cut all paths to one length $n$. Join every two paths with $\hat d(x, y) < \delta_n$, where
+# $\delta_n = c / \ln n$ for some $c > 0$. The clusters are the connected components of this graph.
 # :::
 
 
@@ -867,7 +698,7 @@ def join_close(d: np.ndarray, n: int, c: float = 1.0) -> np.ndarray:
 
 
 # %% [markdown]
-# We need the sample moments to settle at some rate, but we need not know which.
+# The theorem needs the sample moments to converge at some rate, but we need not know which.
 #
 # :::{prf:definition} Moments that converge at a power rate
 # :label: def-power-rate
@@ -876,32 +707,32 @@ def join_close(d: np.ndarray, n: int, c: float = 1.0) -> np.ndarray:
 # has a root mean square error of at most $C r^{-\beta}$.
 # :::
 #
-# A Gaussian process has it whenever its autocovariance fades like a power of the lag, or faster: the
-# covariances of the products are then sums of products of autocovariances. That covers AR(1), and
-# fGn for every $H$.
+# A Gaussian process has this property whenever its autocovariance decays like a power of the lag, or faster,
+# because the covariances of the products $X_t X_{t+k}$ are then sums of products of autocovariances. That covers
+# AR(1), and fGn for every $H$.
 #
 # :::{prf:theorem} The threshold finds the groups, and their number
 # :label: thm-threshold
 # Take $N$ paths, independent or not, of processes whose moments converge at a power rate. Use the
 # dissimilarity with means and no transform, the usual weights $w_j = 1 / (j (j + 1))$, and
-# $m_n = \lfloor \ln n \rfloor$ dimensions. Then the chance that
+# segments of up to $m_n = \lfloor \ln n \rfloor$ values. Then the probability that
 # {prf:ref}`alg-threshold` does not return the ground truth is at most $K N (\ln n)^2 / n^\beta$ for
 # all large $n$, where $K$ depends on $c$ and on the processes. If the paths are always cut to a power of
 # two, then with probability 1 it is right from some length on.
 # :::
 #
-# The reason is a race. The noise within a group falls like a power of $n$, so it ends up below the
-# threshold. The threshold falls to 0, so it ends up below the gaps between groups. From then on it
-# lies between the two, and joins just the right paths.
+# The reason is that the sampling error decays like a power of $n$, so it ends up below the threshold. The
+# threshold converges to 0, so it ends up below the dissimilarity between any two groups. From then on it lies
+# between the two, and joins exactly the right paths.
 #
 # ::::{admonition} Proof of the theorem
 # :class: dropdown
 #
 # :::{prf:proof}
-# Call $e_i = \hat d(x_i, X_i)$ the *noise* of path $i$: how far it is from its own process. Let
-# $\beta$ be the least of the processes' rates.
+# Call $e_i = \hat d(x_i, X_i)$ the *sampling error* of path $i$: how far it is from its own process. Let
+# $\beta$ be the smallest of the processes' rates.
 #
-# *The noise is small.* The term of dimension $m$ and offset $l$ averages $r = n - m - l + 2$ runs.
+# *The sampling error is small.* The term of dimension $m$ and offset $l$ averages $r = n - m - l + 2$ segments.
 # Each entry of its mean vector, and so each of its covariance matrix, has an expected error of at most a
 # constant times $r^{-\beta}$. There are $m + m^2$ entries, so the two norms have an expectation of
 # at most a constant times $(m + m^2) \, r^{-\beta}$. Offsets up to $n/2$ have $r \ge n/4$. The later ones have
@@ -917,7 +748,7 @@ def join_close(d: np.ndarray, n: int, c: float = 1.0) -> np.ndarray:
 # *Paths of one group are joined.* By the [triangle inequality](#sec-triangle),
 # $\hat d(x_i, x_j) \le e_i + e_j < \delta_n$.
 #
-# *Paths of two groups are not.* Their processes differ in the mean or at some lag, so some term of
+# *Paths of two groups are not joined.* Their processes differ in the mean or at some lag, so some term of
 # $d$ with $l = 1$ is positive. Pick one for each pair of groups, and let $g$ be the least of them. Once
 # $m_n$ has reached all their dimensions, $\hat d(x_i, x_j) \ge g - e_i - e_j > g - \delta_n$. That
 # exceeds $\delta_n$ as soon as $\delta_n \le g/2$.
@@ -927,15 +758,15 @@ def join_close(d: np.ndarray, n: int, c: float = 1.0) -> np.ndarray:
 # :::
 # ::::
 #
-# This settles the open problem for finitely many paths and a power rate. With ergodicity alone, or
-# with paths that never stop arriving, we have no theorem.
+# This settles the open problem for finitely many paths and a power rate. With ergodicity alone, or with new
+# paths that never stop arriving, we have no theorem.
 #
-# ### How long must we wait?
+# ### How long must the paths be?
 #
-# We let twenty AR(1) paths grow, in five groups. A run counts as right only if it finds the number,
+# We let twenty AR(1) paths grow, in five groups. A run counts as right only if it finds the number of groups,
 # and every path's group. [Geometric offsets](#sec-geometric-offsets) make these long paths quick to compare.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the race is run"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the study is run"}
 LENGTHS = [60, 250, 1000, 4000, 16000]
 
 
@@ -945,11 +776,11 @@ def race(rng: np.random.Generator) -> dict[str, list[float]]:
     for n in LENGTHS:
         d = ss.pairwise_dissimilarity(x[:, :n], ss.Measure(offsets="geometric"))
         labels = {f"c = {c}": join_close(d, n, c) for c in (0.25, 1, 4)}
-        if n <= 1000:  # by then BIC has arrived
+        if n <= 1000:  # BIC needs no longer paths
             labels["BIC"] = fit_quietly(x[:, :n]).labels_
         row = {k: ss.misclassification_rate(groups, v) == 0 for k, v in labels.items()}
         row["within a group"] = d[np.triu(same, 1)].mean()
-        row["closest of two groups"] = d[~same].min()
+        row["closest pair from two groups"] = d[~same].min()
         for key, value in row.items():
             found.setdefault(key, []).append(value)
     return found
@@ -957,9 +788,9 @@ def race(rng: np.random.Generator) -> dict[str, list[float]]:
 
 raced = studies.monte_carlo(race, RUNS, rng=rng)
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: the mean dissimilarity within a group falls along a straight line on log scales and crosses the slowly falling threshold, while the closest pair of two groups rises above it. Right: BIC is right in nearly all runs at 1,000 values; the threshold with c = 1 in most only at 16,000, and with the other constants never."}, "figure": {"caption": "Left: the noise within a group passes under the threshold, as the proof needs. Right: BIC is right by 1,000 values, where we stop it. The threshold takes far longer, and only one of three constants gets there.", "name": "fig-threshold-race"}}
-fig, (left, right) = plt.subplots(1, 2, sharex=True, figsize=(7, 3.8))
-for key, colour in [("within a group", "C4"), ("closest of two groups", "C5")]:
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: the mean dissimilarity within a group falls along a straight line on log scales and crosses the slowly falling threshold, while the closest pair from two groups rises above it. Right: BIC is right in nearly all runs at 1,000 values. The threshold rule with c = 1 is right in most runs only at 16,000, and with the other constants never."}, "figure": {"caption": "Left: the dissimilarity within a group falls below the threshold, as the proof needs. Right: BIC is right by 1,000 values, where we stop it. The threshold rule needs far longer paths, and succeeds with only one of three constants.", "name": "fig-threshold-race"}}
+fig, (left, right) = plt.subplots(1, 2, sharex=True, figsize=(7, 3.2))
+for key, colour in [("within a group", "C4"), ("closest pair from two groups", "C5")]:
     plots.band(LENGTHS, raced[key], ax=left, label=key, marker="o", color=colour)
 left.plot(LENGTHS, 1 / np.log(LENGTHS), label="threshold, c = 1", **plots.TRUTH)
 for key, marker in zip(["BIC", "c = 0.25", "c = 1", "c = 4"], "osD^", strict=True):
@@ -973,7 +804,7 @@ left.legend(loc="lower center", bbox_to_anchor=(0.5, 1))
 right.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the noise falls like a power, c = 1 gets there, and BIC is far ahead"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the dissimilarity within a group decays like a power of n; only c = 1 succeeds, and far later than BIC"}
 slopes = np.polyfit(np.log(LENGTHS), np.log(raced["within a group"]).T, 1)[0]
 assert slopes.mean() + 4 * slopes.std(ddof=1) / np.sqrt(RUNS) < -0.3
 assert raced["c = 1"][:, 2].mean() < 0.25 < raced["c = 1"][:, -1].mean()
@@ -981,30 +812,28 @@ assert raced["BIC"][:, 2].mean() > 0.75
 assert max(raced["c = 0.25"][:, -1].mean(), raced["c = 4"][:, -1].mean()) < 0.25
 
 # %% [markdown]
-# The rule is slow.
-# With $c = 1$ it takes about ten times the length that BIC does, or more. And $c = 1$ is a lucky choice:
-# $c$ has the units of the dissimilarity, and the theorem holds for every $c$, yet with a quarter of
-# it, or four times it, the rule is still wrong on our longest paths. For $c = 4$ the threshold
-# reaches the closest groups, about 0.2 apart, only near $n = e^{20}$. The theorem says what is
-# possible. For data, use a model, or [measure the noise](#sec-online-number).
+# With $c = 1$, the threshold rule needs paths about ten times as long as BIC does, or more. And $c = 1$ is a
+# lucky choice, for $c$ has the units of the dissimilarity. The theorem holds for every $c$, yet with $c = 1/4$
+# or $c = 4$ the rule is still wrong on our longest paths. The closest groups are about 0.2 apart, and
+# $4 / \ln n$ falls to 0.2 only at $n = e^{20}$. So the theorem says what is possible. On data, use a model, or
+# [estimate the sampling error](#sec-online-number).
 #
 # ## What we found
 #
-# - A mixture of autoregressions uses the same moments as the dissimilarity, and EM fits it. On the
-#   Gaussian studies it comes close to the Bayes limit, at lengths where Algorithms 1 and 2 do not.
-# - At those lengths BIC usually finds the number of groups, 1 included. That is a measurement, not a
-#   theorem.
-# - It counts too few when groups overlap, and more and more when the models form a continuum, as
-#   real series do. It cannot see what covariances do not show.
-# - Joining paths closer than $c / \ln n$ provably finds the groups and their number, if the moments
-#   converge at a power rate. It needs far longer paths than BIC.
-# - The silhouette gives Algorithms 1 and 2 a number, but needs log-corr and well separated groups.
+# - EM fits a mixture of autoregressions, and BIC usually finds the number of groups, even when it is 1. That is a
+#   measurement, not a theorem.
+# - BIC finds too few clusters when groups overlap, and ever more when the models form a continuum, as real series
+#   do. The mixture cannot see differences that the autocovariance does not show.
+# - On the Gaussian studies the mixture nears the Bayes limit, at lengths where Algorithms 1 and 2 do not.
+# - The silhouette gives those algorithms a number of clusters, but needs log-corr and well separated groups.
+# - Joining paths closer than $c / \ln n$ provably finds the groups and their number, if the moments converge at a
+#   power rate. It needs far longer paths than BIC.
 #
 # ## Further reading
 #
-# Dempster, Laird and Rubin (1977) show why EM climbs, and how many problems it fits. Xiong and Yeung
-# (2004) cluster time series by mixtures of ARMA models, a wider family than ours. Devroye, Györfi and
-# Lugosi (1996) start from the Bayes limit, and ask which rules can reach it. For what can be proved
+# Dempster, Laird and Rubin (1977) show why EM never lowers the likelihood, and apply it to many problems. Xiong
+# and Yeung (2004) cluster time series by mixtures of ARMA models, a wider family than autoregressions. Devroye,
+# Györfi and Lugosi (1996) start from the Bayes error, and ask which rules can reach it. For what can be proved
 # about an unknown number of groups, and what cannot, read Khaleghi et al. (2016).
 #
 # ## Quick questions
@@ -1012,18 +841,18 @@ assert max(raced["c = 0.25"][:, -1].mean(), raced["c = 4"][:, -1].mean()) < 0.25
 # %% tags=["remove-input"]
 quiz(r"""
 A further round of EM changes nothing. What do you know?
-+ Only that EM can climb no higher from here.
++ Only that EM cannot raise the likelihood from here.
   > Another first guess may reach a higher maximum. That is why the library tries several.
 - No mixture of this size fits the paths better.
-  > EM never goes down, so it cannot leave a low peak for a higher one.
+  > EM never lowers the likelihood, so it cannot leave a local maximum for a higher one.
 - Every path is in its true group.
-  > Even the true models misplace some paths. That is the Bayes limit.
+  > Even the true models misplace the paths that happen to look like another group's.
 
 Why not choose the number of clusters that has the greatest likelihood?
 + One more cluster never fits worse.
-  > A spare model fits the accidents of the data. BIC makes it pay for its parameters.
+  > An extra model fits the accidents of the data. BIC adds a penalty for its parameters.
 - The likelihood favours too few clusters.
-  > It favours too many. It is the charge in BIC that holds the number down.
+  > It favours too many. It is the penalty in BIC that holds the number down.
 - The likelihood cannot be computed until the true groups are known.
   > The mixture's likelihood sums over the groups that a path might be in.
 
@@ -1034,15 +863,7 @@ are longer still. What is the likeliest reason?
 - There are exactly twelve groups.
   > There might be, but nothing says so until the count stops growing.
 - BIC overfits long paths, even when each group is one autoregression.
-  > What a spare cluster gains by chance does not grow with the length.
-
-Why does the threshold shrink like $1 / \ln n$, and not like $1 / n$?
-+ It must stay above the noise within a group.
-  > That noise falls like some power of $n$, and a log is slower than them all.
-- It must stay above the gaps between groups.
-  > It must fall below those. That is why it shrinks at all.
-- So that the rule works on short paths too.
-  > It buys a guarantee in the limit. On short paths the rule fails.
+  > What an extra cluster gains by chance does not grow with the length.
 """)
 
 # %% [markdown]
@@ -1050,9 +871,9 @@ Why does the threshold shrink like $1 / \ln n$, and not like $1 / n$?
 #
 # :::{exercise} Two white noises
 # :label: ex-two-noises
-# On paper: two groups of equal size are Gaussian white noise with mean 0, and variances 1 and
-# $s > 1$. Show that the Bayes rule compares a path's mean square with a threshold, and find it for
-# $s = 4$. Why is it not halfway between 1 and 4?
+# On paper: two groups of equal size are Gaussian white noise with mean 0, and variances 1 and $s > 1$. The Bayes
+# rule gives a path to the group under which it is more likely. Show that this compares the path's mean square
+# with a threshold, and find the threshold for $s = 4$. Why is it not halfway between 1 and 4?
 # :::
 
 # %% [markdown] tags=["solution"]
@@ -1061,7 +882,8 @@ Why does the threshold shrink like $1 / \ln n$, and not like $1 / n$?
 # :::
 # Let $v$ be the mean square. By {prf:ref}`prop-lag-products` with $p = 0$, the second group is more
 # likely when $\ln s + v / s < v$, that is, when $v > s \ln s / (s - 1)$. For $s = 4$ this is about
-# 1.85. The mean square scatters in proportion to the variance, so the louder group needs more room.
+# 1.85. The standard deviation of $v$ is proportional to the group's variance, so the second group spreads four
+# times as widely as the first, and the threshold lies nearer to 1.
 #
 # :::{solution-end}
 # :::
@@ -1084,8 +906,8 @@ Why does the threshold shrink like $1 / \ln n$, and not like $1 / n$?
 # :::{solution-start} ex-find-order
 # :class: dropdown
 # :::
-# Take corners of the products of order 6. With one cluster every share is 1, so one round of EM is
-# enough. BIC falls steeply until order 3, the true one, and then hardly moves.
+# Take corners of the lag products of order 6. With one cluster every responsibility is 1, so one round of EM is
+# enough. BIC falls steeply until order 3, the true order, and then hardly changes.
 
 
 # %% tags=["solution"]
@@ -1101,7 +923,7 @@ mystery = lfilter([1], [1, -0.3, 0, 0.25], rng.normal(size=(100, 300)))
 print(order_bics(mystery).round())
 
 
-# %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: it matches plain regressions on the paths' values"}
+# %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: the BICs match those of plain regressions on the paths' values"}
 @check("order_bics")
 def _(rng: np.random.Generator) -> None:
     N, n = rng.integers(120, 160), rng.integers(40, 60)
@@ -1116,13 +938,13 @@ def _(rng: np.random.Generator) -> None:
 
     ell, size = np.transpose([regression(p, 6) for p in range(1, 7)])
     own, _ = np.transpose([regression(p, p) for p in range(1, 7)])
-    charge, wanted = size * np.log(N), size * np.log(N) - 2 * ell
+    penalty, wanted = size * np.log(N), size * np.log(N) - 2 * ell
     hints = {
-        "Each order is judged on different values.": charge - 2 * own,
-        "The parameters have not been charged for.": -2 * ell,
+        "Each order is judged on different values.": penalty - 2 * own,
+        "The penalty for the parameters is missing.": -2 * ell,
         "The variance is a parameter too.": wanted - np.log(N),
         "The observations are the paths.": wanted + size * np.log(n - 6),
-        "BIC counts the log-likelihood twice.": charge - ell,
+        "BIC counts the log-likelihood twice.": penalty - ell,
     }
     expect(order_bics(x), wanted, "The list", rtol=0, atol=0.1, hints=hints)
 
@@ -1148,7 +970,7 @@ def _(rng: np.random.Generator) -> None:
 # :::{solution-start} ex-mixture-units
 # :class: dropdown
 # :::
-# The variance is part of each model, so it groups the paths by their units. Divide each path by its
+# The variance is part of each model, so the mixture sorts the paths by their units. Divide each path by its
 # standard deviation, and only the correlations are left. The warning comes from the first fit: five
 # models cannot cover fifty units.
 
