@@ -9,15 +9,24 @@
 # %% [markdown]
 # # Logarithmic transforms
 #
-# Fifty noisy paths come from five processes, and the loudest has some fifty times the variance of the
-# quietest. When numbers differ by such factors, we usually compare their logarithms. Should we do
-# that with covariances?
+# Fifty noisy paths come from five processes, and one of them has some fifty times the variance of another.
+# When numbers differ by such factors, we usually compare their logarithms. Should we do that with covariances?
 #
-# Peng, Rao and Zhao (2018a, Section 3) say yes, and the idea is a good one. But a covariance can be
-# negative, or zero, and there the logarithm goes wild. This chapter arrives at a simple rule: **take
-# the log of the variances, and of nothing else.** You need
-# [fractional Gaussian noise](06_self_similarity.py) (fGn), the [dissimilarity](08_dissimilarity.py)
-# and [Algorithm 1](09_offline.py).
+# Peng, Rao and Zhao (2018a, Section 3) say yes, and the idea is a good one. But a covariance can be negative,
+# or zero, and near zero the logarithm is unbounded. This chapter arrives at a simple rule: **take the
+# logarithm of the variances, and of nothing else.**
+#
+# :::{admonition} In this chapter
+# :class: goals
+# You will learn to
+#
+# - cluster paths whose variances differ by large factors;
+# - explain why the logarithm of an estimated covariance need not converge;
+# - test, by shuffling, whether a method uses the memory of the paths or only their variance.
+#
+# You need [fractional Gaussian noise](03_hurst_exponent.py) (fGn), the [dissimilarity](08_dissimilarity.py)
+# and [Algorithm 1](09_offline.py). The sections marked optional can be skipped.
+# :::
 
 # %% tags=["hide-cell"]
 from collections.abc import Callable
@@ -41,6 +50,7 @@ plots.use_style()
 pd.set_option("display.precision", 2)
 
 HURST = np.array(studies.PARAMETERS["fgn"])
+MESH = 1 / 150
 
 
 def clearly_positive(runs: np.ndarray) -> bool:
@@ -51,29 +61,30 @@ def clearly_positive(runs: np.ndarray) -> bool:
 # %% [markdown]
 # ## Why take a logarithm?
 #
-# Our test bed is the authors' *fGn study*: ten paths for each of $H = 0.3, 0.4, \dots, 0.7$, with 150
-# values at the mesh $\Delta = 1/150$. The variance of such a path is $\Delta^{2H}$.
+# We test on the authors' *fGn study*. It has ten paths for each Hurst exponent $H = 0.3, 0.4, \dots, 0.7$.
+# A path has 150 values, and the *mesh*, or time between two values, is $\Delta = 1/150$. The variance of
+# fGn at that mesh is $\Delta^{2H}$.
 
 # %%
-paths, truth = studies.draw("fgn", 150, mesh=1 / 150, rng=rng)
+paths, truth = studies.draw("fgn", 150, mesh=MESH, rng=rng)
 variances = paths.var(axis=1)
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Sample variances of fifty paths against the Hurst index. On a linear axis one group is widely spread and three are squeezed near zero. On a log axis the five groups are evenly spaced and equally tight."}, "figure": {"caption": "The same fifty variances, twice. Logs space the five groups evenly, and make them equally wide.", "name": "fig-log-variances"}}
-MESH, grid = 1 / 150, np.linspace(0.28, 0.72, 50)
-fig, axes = plt.subplots(1, 2)
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Sample variances of fifty paths against the Hurst exponent. On a linear axis one group is widely spread and three are squeezed near zero. On a log axis the five groups are evenly spaced and equally tight."}, "figure": {"caption": "The sample variances of the fifty paths, on a linear and on a logarithmic scale. The logarithm spaces the five groups evenly, and gives them the same spread.", "name": "fig-log-variances"}}
+grid = np.linspace(0.28, 0.72, 50)
+fig, axes = plt.subplots(1, 2, figsize=(7, 2.6))
 for ax, scale in zip(axes, ["linear", "log"], strict=True):
     ax.plot(grid, MESH ** (2 * grid), **plots.TRUTH, label=r"$\Delta^{2H}$")
     ax.plot(HURST[truth], variances, "_", markersize=14, label="a path")
-    ax.set(title=f"{scale} scale", xlabel="Hurst index $H$", yscale=scale)
+    ax.set(title=f"{scale} scale", xlabel="Hurst exponent $H$", yscale=scale)
 axes[0].set_ylabel("variance")
 axes[1].legend()
 plt.show()
 
 # %% [markdown]
-# On the left, the group $H = 0.3$ is wider than the gaps between the last three groups. Algorithm 1
-# picks centres that are far apart, so it will split that group and merge the others. On the right the
-# trouble is gone. The error of a sample variance is proportional to the variance, and a log turns
-# equal proportions into equal distances.
+# On the linear scale, the spread within the group $H = 0.3$ exceeds the distances between the last three
+# groups. Algorithm 1 picks centres that are far apart, so it will split that group and merge the others. The
+# logarithm cures this. The standard error of a sample variance is proportional to the variance, and a
+# logarithm turns equal ratios into equal differences. It is a *variance-stabilising transform*.
 #
 # Can we do the same at every lag? An autocovariance of fGn is $\gamma(k) = \Delta^{2H} \rho(k)$, where
 # the autocorrelation $\rho(k)$ does not depend on the mesh. So
@@ -82,68 +93,45 @@ plt.show()
 # \log |\gamma(k)| = 2H \log \Delta + \log |\rho(k)|.
 # $$ (eq-log-covariance)
 #
-# On a fine mesh the first term is large, and linear in $H$. That is the case for the logarithm. The
-# catch is in the second term: $\rho(k)$ is negative for $H < 1/2$, and zero for $H = 1/2$.
+# On a fine mesh the first term is large, and linear in $H$, which is just what clustering needs. The
+# difficulty is in the second term: at lags $k \ge 1$, $\rho(k)$ is negative for $H < 1/2$, and zero for $H = 1/2$.
 #
 # (sec-three-transforms)=
 # ## Three transforms
 #
-# There are three answers to that catch. All start from the log of a number's size, with the log of 0
-# taken to be 0.
+# We compare three ways to take the logarithm of a covariance matrix. All start from $\log |v|$, with the
+# convention that $\log 0 = 0$.
+#
+# - **`log-star`** replaces every entry $v$ by $\log^* v = \operatorname{sign}(v) \log |v|$. This is the formula
+#   printed in Peng, Rao and Zhao (2018a), (57)-(58), and in Peng, Rao and Zhao (2018b), (59).
+# - **`log-abs`** drops the signs, and keeps only the first column. This is what the authors' code computes, in
+#   [`dist_ts_log.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/80e42b1/dist_ts_log.m).
+# - **`log-corr`** is this book's proposal. It has log variances on the diagonal, and correlations elsewhere.
 
 
 # %%
-def log_size(v: np.ndarray) -> np.ndarray:
+def log_modulus(v: np.ndarray) -> np.ndarray:
     return np.log(np.where(v == 0, 1, abs(v)))
 
 
-# %% [markdown]
-# **`log-star`** is the formula that the authors print: $\log^* v = \operatorname{sign}(v) \log |v|$, on
-# every entry of a covariance matrix. **`log-abs`** is what their code computes. It drops the signs, and
-# keeps only the first column.
-
-
-# %%
 def log_star(v: np.ndarray) -> np.ndarray:
-    return np.sign(v) * log_size(v)
+    return np.sign(v) * log_modulus(v)
 
 
 def log_abs(v: np.ndarray) -> np.ndarray:
-    return log_size(v[:, :1])
+    return log_modulus(v[:, :1])
 
 
-# %% [markdown]
-# **`log-corr`** is ours. It puts log variances on the diagonal, and plain correlations off it.
-
-
-# %%
 def log_corr(v: np.ndarray) -> np.ndarray:
     sd = np.sqrt(np.where(np.diag(v) > 0, np.diag(v), 1))
     correlations = v / np.outer(sd, sd)
-    return np.where(np.eye(len(v)), log_size(v), correlations)
+    return np.where(np.eye(len(v)), log_modulus(v), correlations)
 
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "A three by three covariance matrix, and its three transforms, with the numbers written in. Under log-star and log-abs the smallest covariance becomes the entry of the largest size. Under log-corr it stays the smallest."}, "figure": {"caption": "The covariances of three neighbouring values, for $H = 0.3$. Follow the bottom left corner: the faintest covariance becomes the entry of the largest size, except under `log-corr`.", "name": "fig-three-transforms"}}
-TRANSFORMS = {
-    "identity": lambda v: v,
-    "log-star": log_star,
-    "log-abs": log_abs,
-    "log-corr": log_corr,
-}
-matrix = toeplitz(processes.fgn_autocovariance(0.3, np.arange(3), mesh=MESH))
-fig, axes = plt.subplots(2, 2, figsize=(5.5, 3.6), gridspec_kw={"wspace": 0.12})
-for ax, (name, g) in zip(axes.flat, TRANSFORMS.items(), strict=True):
-    entries, digits = g(matrix), 3 if name == "identity" else 2
-    top = 2.2 * abs(entries).max()
-    ax.pcolormesh(entries, cmap="RdBu", vmin=-top, vmax=top, ec="white", lw=2)
-    for (i, j), entry in np.ndenumerate(entries):
-        ax.text(j + 0.5, i + 0.5, f"${entry:.{digits}f}$", ha="center", va="center")
-    ax.set(title=name.replace("identity", "no transform"), xlim=(0, 3), ylim=(3, 0))
-    ax.axis("off")
-plt.show()
 
 # %% [markdown]
-# To compare two paths, we transform their matrices first, and then carry on as before.
+# To compare two paths, we transform their sample covariance matrices before we subtract them. Recall that
+# $\hat\nu_{m,l}$ is the sample covariance matrix of segments of $m$ consecutive values, estimated from the
+# $l$-th value of the path onwards. We call $l$ the *offset*.
 #
 # :::{prf:definition} Transformed dissimilarity
 # :label: def-transforms
@@ -160,13 +148,20 @@ plt.show()
 # logarithm of 0, and a correlation with a zero variance, are taken to be 0.
 # :::
 #
-# In the library, a `Measure` names the transform. With `"identity"` there is none.
+# In the library, a `Measure` names the transform, and `"identity"` means no transform. The option
+# `"central"` asks for central moments, that is, for covariances.
 
 # %%
 measure = ss.Measure("central", "log-corr")
 print(f"{ss.dissimilarity(paths[0], paths[1], measure):.2f}")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the definition, summed literally, agrees with the library for each transform"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the definition, summed literally, agrees with the library for each transform; `log-corr` ignores a shift of the mean, which the default measure sees"}
+TRANSFORMS = {
+    "identity": lambda v: v,
+    "log-star": log_star,
+    "log-abs": log_abs,
+    "log-corr": log_corr,
+}
 MEASURES = {name: ss.Measure("central", name) for name in TRANSFORMS}
 
 
@@ -188,25 +183,18 @@ def literal(x: np.ndarray, y: np.ndarray, g: Callable) -> float:
 x, y = paths[:2, :40]
 for name, g in TRANSFORMS.items():
     assert np.isclose(literal(x, y, g), ss.dissimilarity(x, y, MEASURES[name]))
+assert ss.dissimilarity(x, x + 5, measure) < 1e-6 and ss.dissimilarity(x, x + 5) > 1
 
 # %% [markdown]
-# :::{admonition} Against the paper: where each transform is found
-# :class: dropdown
-# $\log^*$ is printed in Peng, Rao and Zhao (2018a), (57)-(58), and in Peng, Rao and Zhao (2018b), (59).
-# `log-abs` is what
-# [`dist_ts_log.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/80e42b1/dist_ts_log.m)
-# computes, in the authors' repository, at commit 80e42b1.
-# :::
-#
 # (sec-log-star-order)=
 # ## What log-star does to a number
 #
 # The factor $\operatorname{sign}(v)$ is meant to keep a covariance's sign, so that values that are
-# farther apart stay farther apart. Look at the graph.
+# farther apart stay farther apart. {numref}`fig-log-star-graph` shows that it does neither.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The graph of log-star. It rises to plus infinity left of zero and starts from minus infinity right of zero. The points at minus 2 and at one half have the same height."}, "figure": {"caption": "Log-star tears the line apart at 0. It also gives $-2$ and $1/2$ the same value.", "name": "fig-log-star-graph"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The graph of log-star. It rises to plus infinity left of zero and starts from minus infinity right of zero. The points at minus 2 and at one half have the same height."}, "figure": {"caption": "Log-star is discontinuous at 0, where it jumps from plus to minus infinity. It also gives $-2$ and $1/2$ the same value.", "name": "fig-log-star-graph"}}
 v, twins = np.geomspace(0.01, 3, 200), np.array([-2, 0.5])
-fig, ax = plt.subplots(figsize=(5.5, 3.2))
+fig, ax = plt.subplots(figsize=(5.5, 2.6))
 ax.axvspan(-1, 1, color="0.92", label="sign reversed")
 for branch in (-v, v):
     ax.plot(branch, log_star(branch), color="C0")
@@ -215,24 +203,25 @@ ax.set(xlabel="covariance $v$", ylabel=r"$\log^* v$")
 ax.legend(loc="upper left", borderaxespad=0, handlelength=1.2)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: two values merge, small ones change sign, and tiny ones fly apart"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: two values merge, small ones change sign, and tiny ones of opposite sign end far apart"}
 assert np.isclose(*log_star(twins))
 assert log_star(0.01) < 0 < log_star(-0.01)
 assert abs(log_star(1e-6) - log_star(-1e-6)) > 10 * abs(log_star(1) - log_star(-1))
 
 # %% [markdown]
-# It goes wrong in three ways. For $|v| < 1$, which covers every covariance in the fGn study, the sign
-# is *reversed*. Order is lost, so different covariances can merge. Worst, two tiny covariances of
-# opposite sign, which are as good as equal, are thrown to opposite ends of the line.
+# For $|v| < 1$, which covers every covariance in the fGn study, the logarithm is negative, so the sign is
+# *reversed*. The function is not monotone, so different covariances can get the same value. Worst of all, two
+# tiny covariances of opposite sign, which are almost equal, get huge values of opposite sign.
 #
 # (sec-log-star-consistency)=
 # ## Log-star is not consistent
 #
-# That tear matters because we only have *estimates*. Below, forty paths of one process each estimate
-# the covariance at lag 1. Its true value is 0, as for white noise. Predict what longer paths will do to
-# each panel, and try it. Then do the same with a true covariance of 0.3, and of 0.05.
+# An estimator is *consistent* if it converges to the true value as the paths grow. The discontinuity at 0
+# spoils that, because an estimate of a zero covariance falls on either side of 0. In
+# {numref}`fig-log-star-near-zero`, forty paths of one process each estimate the covariance at lag 1. Compare
+# the lengths 100 and 10,000 at a true covariance of 0, as for white noise, and then see a covariance of 0.05.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Longer paths always pull the estimates together (left). At a true covariance of 0, that drives their log-star values apart (right). At 0.05 the split heals, but only on long paths.", "name": "fig-log-star-near-zero"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "On longer paths the estimates always come closer together (left). At a true covariance of 0, their log-star values move apart (right). At 0.05 these converge too, once the paths are so long that no estimate is negative.", "name": "fig-log-star-near-zero"}}
 SIZES, COVARIANCES = [100, 300, 1000, 3000, 10_000], [0, 0.05, 0.3]
 estimates = {}
 for c in COVARIANCES:  # AR(1) paths of variance 1, whose covariance at lag 1 is c
@@ -240,12 +229,12 @@ for c in COVARIANCES:  # AR(1) paths of variance 1, whose covariance at lag 1 is
     products = z[:, 1:] * z[:, :-1]
     estimates |= {(c, n): products[:, :n].mean(axis=1) for n in SIZES}
 
-fig, (left, right) = plt.subplots(1, 2, sharex=True, figsize=(7, 3))
-left.set(title="the estimate", xlabel="path", xlim=(0, 41), ylim=(-0.35, 0.8))
-right.set(title=r"its $\log^*$", xlabel="path", ylim=(-10, 10))
+fig, (left, right) = plt.subplots(1, 2, sharex=True, figsize=(7, 2.6))
+left.set(title="estimated covariance", xlabel="path", xlim=(0, 41), ylim=(-0.35, 0.8))
+right.set(title=r"$\log^*$ of the estimate", xlabel="path", ylim=(-10, 10))
 
 
-def typical_gap(values: np.ndarray) -> float:
+def mean_distance(values: np.ndarray) -> float:
     return abs(values - values[:, None]).sum() / (len(values) * (len(values) - 1))
 
 
@@ -257,8 +246,8 @@ def draw(n: int, c: float) -> str:
         ax.plot(path[v < 0], g(v[v < 0]), "s", color="C1", label="negative")
     left.legend(loc="upper left", ncols=3, columnspacing=0.8, handlelength=0.9)
     return (
-        f"On average two estimates are {typical_gap(v):.3f} apart, "
-        f"and their log* values {typical_gap(log_star(v)):.2f}."
+        f"On average two estimates are {mean_distance(v):.3f} apart, "
+        f"and their log* values {mean_distance(log_star(v)):.2f}."
     )
 
 
@@ -266,24 +255,23 @@ explore(
     fig,
     draw,
     {"length": SIZES, "true covariance": COVARIANCES},
-    start={"length": 1000},
+    panels=[(100, 0), (10_000, 0), (10_000, 0.05)],
     alt="Forty estimates of one covariance, and their log-star values.",
 )
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: over 200 paths, the estimates close up, and log* does too, except at 0"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: over 200 paths, the estimates converge, and so do their log* values, except at 0"}
 for c in COVARIANCES:
     few, many = estimates[c, 100], estimates[c, 10_000]
-    assert typical_gap(many) < typical_gap(few) / 5
-    growth = typical_gap(log_star(many)) / typical_gap(log_star(few))
+    assert mean_distance(many) < mean_distance(few) / 5
+    growth = mean_distance(log_star(many)) / mean_distance(log_star(few))
     assert growth > 1.3 if c == 0 else growth < 0.3
-assert np.mean(estimates[0.05, 300] < 0) > 0.05
 
 # %% [markdown]
-# For white noise, the better the estimate, the farther its $\log^*$ lies from the truth. An estimate
-# from $n$ values has a size of about $1/\sqrt n$, and a random sign. So its $\log^*$ is near
-# $+\frac12 \log n$ or $-\frac12 \log n$, on the toss of a coin. The authors argue that $\hat d \to d$
-# because $\log^*$ is continuous except at 0. But white noise, $H = 1/2$, is one of their five groups.
-# (Below, a limit *in probability* means that the chance of missing it by any fixed amount tends to 0.)
+# For white noise, the better the estimate, the farther its $\log^*$ lies from the truth. An estimate from $n$
+# values has a size of about $1/\sqrt n$, and a random sign. So its $\log^*$ is near $+\frac12 \log n$ or
+# $-\frac12 \log n$, with equal chances. The authors argue that $\hat d \to d$ because $\log^*$ is continuous
+# except at 0. But white noise, $H = 1/2$, is one of their five groups. (Below, convergence *in probability*
+# means that the chance of missing the limit by any fixed amount tends to 0.)
 #
 # :::{prf:proposition} Inconsistency of `log-star` and `log-abs`
 # :label: prop-log-star-inconsistent
@@ -295,7 +283,7 @@ assert np.mean(estimates[0.05, 300] < 0) > 0.05
 # :::{prf:proof}
 # No term of $\hat d$ is negative, so look at one entry: the lag-1 covariance in the term $m = 2$,
 # $l = 1$. By the central limit theorem its estimates are close to $\gamma(0)\, \xi / \sqrt n$ and
-# $\gamma(0)\, \xi' / \sqrt n$, for independent standard normal $\xi$ and $\xi'$. The log of either's
+# $\gamma(0)\, \xi' / \sqrt n$, for independent standard normal $\xi$ and $\xi'$. The log of either estimate's
 # size is $-\frac12 \log n$ plus a random term that does not grow with $n$. With probability $1/2$ in the
 # limit their signs differ, and then their values of $\log^*$ are about $\log n$ apart. Under `log-abs`
 # the $\log n$ cancels, but $\log |\xi / \xi'|$ remains, and it does not shrink.
@@ -303,15 +291,15 @@ assert np.mean(estimates[0.05, 300] < 0) > 0.05
 #
 # ## The repair
 #
-# A variance is positive and has a scale, so it suits a logarithm. A correlation has no scale and may
-# be zero, so it needs none. `log-corr` treats each in its own way. It loses nothing, since the matrix
-# can be rebuilt from its variances and correlations, and it has no tear.
+# A variance is positive and depends on the units, so it suits a logarithm. A correlation has no units and may
+# be zero, so it is best left alone. That is what `log-corr` does. It loses nothing, since the matrix can be
+# rebuilt from its variances and correlations, and it is continuous wherever the variances are positive.
 #
-# Two paths of one process should come together as they grow. Do they? We try white noise, and also
-# $H = 0.7$, which has no zero covariance.
+# Under a consistent measure, the dissimilarity of two paths of one process tends to 0 as they grow. We test
+# that on white noise, and also on fGn with $H = 0.7$, which has no zero covariance.
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The dissimilarity of two paths of one process against their length. For white noise, log-star rises, log-abs creeps up, and identity and log-corr fall. For H equal to 0.7 all four fall in the end."}, "figure": {"caption": "Two paths of one process. On white noise (left), more data drive them apart under `log-star`, and do not help under `log-abs`. The curve of `log-corr` falls, and all but hides that of no transform. Bands are two standard errors.", "name": "fig-log-consistency"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The dissimilarity of two paths of one process against their length. For white noise, log-star rises, log-abs creeps up, and identity and log-corr fall. For H equal to 0.7 all four fall in the end."}, "figure": {"caption": "The dissimilarity of two paths of one process. On white noise (left) it grows under `log-star`, and does not fall under `log-abs`. It falls under `log-corr` and `identity`, whose curves nearly coincide. Bands are two standard errors.", "name": "fig-log-consistency"}}
 def same_process(rng: np.random.Generator) -> dict:
     found = {}
     for hurst in (0.5, 0.7):
@@ -323,10 +311,10 @@ def same_process(rng: np.random.Generator) -> dict:
 
 
 lengths = np.array([50, 200, 800, 3200])
-gaps = studies.monte_carlo(same_process, RUNS // 2, rng=rng)
+distances = studies.monte_carlo(same_process, RUNS // 2, rng=rng)
 
-fig, axes = plt.subplots(1, 2, sharey=True)
-for (hurst, name), runs in gaps.items():
+fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7, 2.8))
+for (hurst, name), runs in distances.items():
     ax, marker = axes[int(hurst > 0.5)], "os^D"[list(MEASURES).index(name)]
     plots.band(lengths, runs, ax=ax, marker=marker, label=name)
     ax.set(title=f"$H = {hurst}$", xlabel="length $n$", xscale="log", yscale="log")
@@ -335,15 +323,15 @@ fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", nco
 plt.show()
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: 64 times the data halve $\\hat d$, but not for `log-star` or `log-abs` on white noise"}
-short, long = ({key: runs[:, k] for key, runs in gaps.items()} for k in (0, -1))
+short, long = ({key: runs[:, k] for key, runs in distances.items()} for k in (0, -1))
 assert clearly_positive(long[0.5, "log-star"] - short[0.5, "log-star"])
 assert clearly_positive(long[0.5, "log-abs"] - short[0.5, "log-abs"] / 2)
 assert clearly_positive(short[0.5, "log-corr"] / 2 - long[0.5, "log-corr"])
 assert all(clearly_positive(short[0.7, g] / 2 - long[0.7, g]) for g in TRANSFORMS)
 
 # %% [markdown]
-# Away from zero all four measures fall, as the authors' argument says they should. On white noise,
-# `log-corr` is the only one of the three logs that does. That is no accident.
+# With $H = 0.7$ all four measures fall, as the authors' argument predicts. On white noise, `log-corr` is the
+# only one of the three logarithmic measures that falls. We prove its consistency [below](#sec-log-corr-proof).
 #
 # :::{prf:theorem} Consistency of `log-corr`
 # :label: thm-log-corr
@@ -353,30 +341,129 @@ assert all(clearly_positive(short[0.7, g] / 2 - long[0.7, g]) for g in TRANSFORM
 # $\hat d(x, y) \to d(X, Y)$ in probability.
 # :::
 #
-# There is one danger. Recall that the term at offset $l$ uses the path from its $l$-th value on. So the
-# last offsets estimate a variance from two or three values, however long the path is. That estimate can
-# be close to 0, and then its log is huge. Why does it do no harm?
+# So Algorithm 1 with `log-corr` is [weakly consistent](09_offline.py) on such processes: the chance that it
+# finds the true groups tends to 1, *provided that the groups differ in covariance*. No transformed measure has
+# a term for the means, so groups that differ only in their means are at $d = 0$, and cannot be separated.
+#
+# (sec-log-table)=
+# ## What it does to the clusters
+#
+# We now compute the [misclassification rate](#sec-misclassification) of Algorithm 1 on the fGn study.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: the mean error of a log variance is small at early offsets and shoots up at the last few. Right: the weight of an offset falls by four powers of ten from the first to the last. The later half is shaded."}, "figure": {"caption": "The idea of the proof, on 150 values of white noise. Early offsets have a small error. Late ones, shaded, have a tiny weight. A term is the product of the two.", "name": "fig-log-corr-proof"}}
-noise, offsets = rng.standard_normal((1000, 150)), np.arange(1, 150)
-log_errors = np.array([abs(np.log(noise[:, i:].var(axis=1))) for i in offsets - 1])
-fig, (left, right) = plt.subplots(1, 2, sharex=True, figsize=(7, 2.7))
-left.plot(offsets, log_errors.mean(axis=1))
-right.semilogy(offsets, weight(offsets), color="C1")
-left.set(title="mean error of the log variance", ylim=(0, 2.4))
-right.set(title="weight $w_l$")
-for ax in (left, right):
-    ax.axvspan(75, 150, color="0.92", zorder=0)
-    for place, word in [(0.27, "early"), (0.73, "late")]:
-        ax.text(place, 0.87, word, ha="center", transform=ax.transAxes)
-    ax.set(xlabel="offset $l$", xticks=[1, 75, 150])
+
+# %%
+def rate(paths: np.ndarray, truth: np.ndarray, measure: ss.Measure) -> float:
+    d = ss.pairwise_dissimilarity(paths, measure)
+    return ss.misclassification_rate(truth, ss.cluster_offline(d, 5))
+
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rates of four measures on paths of 150 and of 2000 values. Identity and log-star have the longest bars, log-abs is shorter, and log-corr is near zero."}, "figure": {"caption": "Algorithm 1 on the fGn study. `log-star` misplaces about half the paths at either length, and `log-corr` almost none. Whiskers are two standard errors.", "name": "fig-log-rates"}}
+def errors(n: int, mesh: float, shuffle: bool = False) -> pd.DataFrame:
+    def trial(rng: np.random.Generator) -> dict:
+        paths, truth = studies.draw("fgn", n, mesh=mesh, rng=rng)
+        paths = rng.permuted(paths, axis=1) if shuffle else paths
+        return {name: rate(paths, truth, measure) for name, measure in MEASURES.items()}
+
+    runs = RUNS if n < 1000 else RUNS // 4
+    return pd.DataFrame(studies.monte_carlo(trial, runs, rng=rng))
+
+
+cases = {n: errors(n, MESH) for n in (150, 2000)}
+fig, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(7, 2.2))
+for ax, (n, runs) in zip(axes, cases.items(), strict=True):
+    drawn = ax.barh(runs.columns, runs.mean(), xerr=2 * runs.sem(), color=plots.COLOURS)
+    ax.bar_label(drawn, fmt="%.2f", padding=3)
+    ax.set(title=f"{n} values", xlabel="misclassification rate", xlim=(0, 0.8))
+axes[0].invert_yaxis()
 plt.show()
 
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the ranking of the measures; `log-star` misplaces over 40% and `log-corr` under 5%"}
+for runs in cases.values():
+    assert clearly_positive(runs["identity"] - runs["log-corr"])
+    assert clearly_positive(runs["log-star"] - runs["log-abs"])
+    assert clearly_positive(runs["log-star"] - 0.4)
+    assert clearly_positive(0.05 - runs["log-corr"])
+assert clearly_positive(cases[150]["identity"] - cases[150]["log-abs"])
+assert clearly_positive(cases[150]["log-abs"] - cases[150]["log-corr"])
+
 # %% [markdown]
-# Cut the offsets into two halves. An **early** offset has half the path to work with, so its error
-# shrinks as the path grows. A **late** offset may have a large error, but all the late ones together
-# weigh less than $2/n$. It remains to show that their errors cannot outgrow that, and this is where
-# it helps that the process is Gaussian: two neighbouring values are then rarely very close.
+# Under `log-star` the paths of white noise are far from one another, so Algorithm 1 picks several of them as
+# centres, and has too few left for the other groups. On 150 values `log-abs` does much better than no
+# transform. So the gain that the authors report is real, and it is due to the transform in their code.
+# The [appendix](#sec-fgn-study) finds the same with the settings of their script.
+#
+# (sec-variance-test)=
+# ## Too good to be true?
+#
+# Can 150 values really tell $H = 0.5$ from $H = 0.6$ so surely? {numref}`fig-log-variances` told the groups
+# apart by their variances alone, so we try two control experiments. *Shuffling* each path in time destroys its
+# memory, and keeps its variance. The mesh $\Delta = 1$ gives every group the variance 1, and keeps the memory.
+# Predict which of the two raises the misclassification rate.
+
+# %%
+shuffled = rng.permuted(paths, axis=1)
+unit_variance, _ = studies.draw("fgn", 150, mesh=1, rng=rng)
+measure = ss.Measure("central", "log-corr")
+print(f"no memory:       {rate(shuffled, truth, measure):.0%} wrong")
+print(f"equal variances: {rate(unit_variance, truth, measure):.0%} wrong")
+
+# %% [markdown]
+# Is the failure at equal variances the method's fault? To find out, we give a classifier what no clustering
+# has: the five true models. This *Bayes classifier* assigns each path to the model under which it has the
+# highest likelihood. With groups of equal size no rule errs less often, and its rate is called the Bayes
+# error, or *Bayes limit* (Devroye, Györfi and Lugosi, 1996). We repeat both controls many times.
+
+
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Mean misclassification rates, with standard errors in brackets. On shuffled paths `log-corr` still makes few errors. At equal variances every measure fails on short paths.", "name": "tab-log-controls"}}
+def bayes(n: int, mesh: float) -> tuple:
+    """Return which paths the best classifier gets wrong, and its chance of error on each."""
+    paths, truth = studies.draw("fgn", n, per_group=10 * RUNS, mesh=mesh, rng=rng)
+    models = [processes.fgn_autocovariance(h, np.arange(n), mesh=mesh) for h in HURST]
+    scores = [multivariate_normal(cov=toeplitz(c)).logpdf(paths) for c in models]
+    wrong = np.argmax(scores, axis=0) != truth
+    return wrong, 1 - softmax(scores, axis=0).max(axis=0)
+
+
+controls = {
+    "shuffled, n = 150": errors(150, MESH, shuffle=True),
+    "variance 1, n = 150": errors(150, 1),
+    "variance 1, n = 2000": errors(2000, 1),
+}
+wrong, risk = bayes(150, mesh=1)
+print(f"The Bayes limit at variance 1 and n = 150 is {wrong.mean():.2f}.")
+by_case = pd.concat(controls).groupby(level=0)
+by_case.agg(lambda runs: f"{runs.mean():.2f} ({runs.sem():.2f})")
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: shuffled, under 10% wrong; at equal variances, over 40%, with a Bayes limit over 15%"}
+assert clearly_positive(0.1 - controls["shuffled, n = 150"]["log-corr"])
+assert clearly_positive(controls["variance 1, n = 150"].min(axis=1) - 0.4)
+at_2000 = controls["variance 1, n = 2000"]
+assert clearly_positive(at_2000["log-star"] - at_2000["log-corr"])
+assert clearly_positive(wrong - 0.15)
+# If the models are right, the classifier can predict its own chance of error.
+assert abs(wrong.sum() - risk.sum()) < 4 * np.sqrt(risk @ (1 - risk))
+
+# %% [markdown]
+# **The fGn study is mostly a test of variance.** That is no error of the authors: a variance is part of the
+# covariance structure, and they claim no more. But it limits what a low rate proves, even for `log-corr`. The
+# variance reveals $H$ only because all the simulated paths share one scale, $E\, B_H(1)^2 = 1$. Real series,
+# each in its own units, do not. For them, [estimate the Hurst exponent](03_hurst_exponent.py).
+#
+# At equal variances even the Bayes classifier misplaces about a quarter of the paths, so 150 values hold too
+# little information. Algorithm 1 misplaces far more, which leaves room for a [better method](17_unknown_number.py).
+# On 2,000 values the autocorrelations are more precise, and `log-corr` does clearly better than `log-star`.
+#
+# (sec-log-corr-proof)=
+# ## Why log-corr is consistent (optional)
+#
+# The proof of {prf:ref}`thm-log-corr` has one difficulty. The term at offset $l$ uses the path from its $l$-th
+# value on, so the last offsets estimate a variance from two or three values, however long the path is. That
+# estimate can be close to 0, and then its logarithm is huge.
+#
+# So we cut the offsets into two halves. An **early** offset uses at least half the path, so its error shrinks
+# as the path grows. A **late** offset may have a large error, but the weights of all the late ones add up to
+# less than $2/n$. Their mean error grows at most like $\ln n$, because two neighbouring values of a Gaussian
+# process are rarely very close. Weight times error therefore tends to 0.
 
 # %% [markdown] tags=["note"]
 # **Proof of the theorem, in five steps**
@@ -388,7 +475,7 @@ plt.show()
 # The letter $C$ stands for any constant that does not depend on $n$, $m$ or $l$. A smaller $\beta$ only
 # weakens the hypothesis, so we may take $\beta < 1/2$.
 #
-# *Step 1: the target is finite.* A true $m \times m$ transformed matrix has $m$ equal entries on its
+# *Step 1: the limit $d$ is finite.* A true $m \times m$ transformed matrix has $m$ equal entries on its
 # diagonal, and at most $2m$ at each lag $k$, of size at most $C k^{-\beta}$. Adding their squares gives
 # a norm of at most $C m^{1 - \beta}$. As $w_m < 1/m^2$, the series $d$ converges.
 #
@@ -408,20 +495,19 @@ plt.show()
 # E\, e(x) \le \ln n \, \sum_l w_l \, \varepsilon_l .
 # $$
 #
-# *Step 3: no entry is very wrong.* A correlation lies in $[-1, 1]$, so its error is at most 2. The
+# *Step 3: errors grow at most like $\ln n$.* A correlation lies in $[-1, 1]$, so its error is at most 2. The
 # variance of a single value is 0, and so is its entry. That leaves the log of a sample variance $s$ of
 # between 2 and $n$ consecutive values.
 #
 # - It is rarely far above 0. For $s > 1$ we have $(\ln s)^2 \le 4 s$, and $E s \le \gamma(0)$.
 # - It is rarely far below 0. Keep only the squared deviations of the first two values, and let $D$ be
-#   the first value less the second. This gives $s \ge D^2 / (2n)$, so $\ln s \ge 2 \ln |D| - \ln 2n$. Now $D$ is normal,
+#   the first value minus the second. Then $s \ge D^2 / (2n)$, so $\ln s \ge 2 \ln |D| - \ln 2n$. Now $D$ is normal,
 #   with a variance that is positive, since otherwise the path would be constant and $\gamma$ would not
 #   decay. Its density is bounded, and $\int_0^1 (\ln u)^2 \, du$ is finite, so $E (\ln |D|)^2$ is finite.
 #
-# So every entry's error has a mean square of at most $C (\ln n)^2$, and $\varepsilon_l = C \ln n$ will do
-# at any offset.
+# So every entry has a mean squared error of at most $C (\ln n)^2$, and we may take $\varepsilon_l = C \ln n$.
 #
-# *Step 4: an early entry is nearly right.* Let $l \le n/2$. Each covariance is now an average of about
+# *Step 4: an early entry's error tends to 0.* Let $l \le n/2$. Each covariance is now an average of about
 # $n/2$ products or more. For a Gaussian process, the covariance of two such products is itself a sum of
 # products of autocovariances (Isserlis, 1918). Adding these up shows that the average has a mean squared
 # error of at most $C n^{-\beta}$.
@@ -429,12 +515,12 @@ plt.show()
 # An entry uses one or two estimated variances. Call it *bad* if one of them is below half the true
 # value. By **Chebyshev's inequality** that has a probability of at most $C n^{-\beta}$.
 #
-# - If the entry is not bad, we take logs and divide only where the slopes are bounded. Its error is at
+# - If the entry is not bad, we take logs and divide only where the derivatives are bounded. Its error is at
 #   most $C$ times the errors of the covariances, and these have means of at most $C n^{-\beta/2}$.
-# - The bad case is rare, and by step 3 it is not very wrong. By **Cauchy-Schwarz** it adds at most
+# - The bad case is rare, and by step 3 its error is moderate. By **Cauchy-Schwarz** it adds at most
 #   $C n^{-\beta/2} \ln n$ to the mean error.
 #
-# So $\varepsilon_l = C n^{-\beta/2} \ln n$ will do at an early offset.
+# So we may take $\varepsilon_l = C n^{-\beta/2} \ln n$ at an early offset.
 #
 # *Step 5: add up.* The early weights sum to less than 1. Since $w_l = 1/l - 1/(l+1)$, the late ones sum
 # to less than $2/n$. Step 2 then gives
@@ -443,159 +529,28 @@ plt.show()
 # E\, e(x) \le C (\ln n)^2 \Big( n^{-\beta/2} + \frac2n \Big),
 # $$
 #
-# which tends to 0, because any positive power of $n$ beats a logarithm. $\square$
+# which tends to 0, because any positive power of $n$ outgrows a logarithm. $\square$
 #
-# Let us provoke a late offset. We make a path's last two values agree to twelve decimal places instead of
-# three, so that a log variance falls to about $-57$.
+# The theorem claims less than the paper does for $\log^*$: the convergence is in probability, not almost sure,
+# and the process is Gaussian. Ergodicity alone makes each term converge, but says nothing about how close
+# two neighbouring values can be.
 
-# %% tags=["note", "hide-input"]
-x, y = ss.fgn(0.5, 150, n_paths=2, rng=rng)
-stuck, free = (np.append(x[:-1], x[-2] + step) for step in (1e-12, 1e-3))
-before, after = (ss.dissimilarity(z, y, MEASURES["log-corr"]) for z in (free, stuck))
-last_term = weight(1) * weight(149) * abs(np.log(stuck[-2:].var()))
-print(f"d goes from {before:.3f} to {after:.3f}; that log's term is {last_term:.4f}.")
-
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: that moves $\\hat d$ by under 0.01; step 3's bound holds; late offsets add little"}
-assert abs(after - before) < 0.01
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: on white noise, step 3's bound holds, and late offsets add under 5% of the error"}
+noise, offsets = rng.standard_normal((1000, 150)), np.arange(1, 150)
+log_errors = np.array([abs(np.log(noise[:, i:].var(axis=1))) for i in offsets - 1])
+difference = noise[:, 0] - noise[:, 1]
 for values in (2, 3, 150):
-    difference = noise[:, 0] - noise[:, 1]
     assert (noise[:, :values].var(axis=1) >= difference**2 / (2 * values) - 1e-12).all()
 terms = weight(offsets) * log_errors.mean(axis=1)
 assert weight(offsets[75:]).sum() < 2 / 150 and terms[75:].sum() < 0.05 * terms.sum()
 
 # %% [markdown]
-# So Algorithm 1 is [weakly consistent](09_offline.py) on such processes, with the usual weights,
-# *provided that the groups differ in covariance*. None of the three transformed measures has a term for
-# the means. Two groups that differ only in their means are at $d = 0$, and no amount of data will part
-# them.
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: `log-corr` cannot see a shift of the mean, and the default measure can"}
-assert ss.dissimilarity(x, x + 5, MEASURES["log-corr"]) < 1e-6
-assert ss.dissimilarity(x, x + 5) > 1  # the default measure has the term for the means
-
-# %% [markdown]
-# :::{admonition} Against the paper: our theorem claims less
-# :class: dropdown
-# It is weaker than the paper's claim for $\log^*$ in two ways: the convergence is in probability, not almost
-# sure, and the process is Gaussian. Ergodicity alone settles each term, but says nothing about how
-# close two neighbouring values can be.
-# :::
-#
-# (sec-log-table)=
-# ## What it does to the clusters
-#
-# Here are the dissimilarities of fifty long paths, sorted by group. A good measure shows five blue
-# squares on the diagonal.
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Four matrices of dissimilarities. Identity merges the last groups. Log-star has no square for H equal to 0.5. Log-abs has blurred squares. Log-corr has five clean squares."}, "figure": {"caption": "Strong blue means alike. With no transform the quiet groups merge. Under `log-star` the middle square is missing: paths of white noise are far from one another.", "name": "fig-log-matrices"}}
-long_paths, groups = studies.draw("fgn", 2000, mesh=MESH, rng=rng)
-long_paths = long_paths[np.argsort(groups)]
-fig, axes = plt.subplots(2, 2, figsize=(5, 4.9), sharex=True, sharey=True)
-for ax, (name, measure) in zip(axes.flat, MEASURES.items(), strict=True):
-    d = ss.pairwise_dissimilarity(long_paths, measure)
-    ax.imshow(d, extent=(0.25, 0.75, 0.75, 0.25), cmap="Blues_r")
-    ax.set(title=name, xlabel="$H$", ylabel="$H$", xticks=HURST[::2], yticks=HURST[::2])
-    ax.label_outer()
-plt.show()
-
-# %% [markdown]
-# Algorithm 1 will spend its centres on those scattered paths. Let us count its errors, on fGn and on
-# the increments of [multifractional Brownian motion](07_local_self_similarity.py) (mBm). Its five groups
-# all start at $H = 1/2$ and drift apart; [a later chapter](13_clustering_mbm.py) studies them.
-
-
-# %%
-def rate(paths: np.ndarray, truth: np.ndarray, measure: ss.Measure) -> float:
-    d = ss.pairwise_dissimilarity(paths, measure)
-    return ss.misclassification_rate(truth, ss.cluster_offline(d, 5))
-
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rates of four measures in three studies. Identity and log-star have the longest bars, log-abs is shorter, and log-corr is near zero."}, "figure": {"caption": "`log-star` errs on about half the fGn paths, even with thirteen times the data. `log-corr` makes almost no errors on them. Whiskers are two standard errors.", "name": "fig-log-rates"}}
-def errors(study: str, n: int, power: int = 1, **options: float) -> pd.DataFrame:
-    def trial(rng: np.random.Generator) -> dict:
-        drawn = studies.draw(study, n, rng=rng, **options)
-        return {g: rate(*drawn, ss.Measure("central", g, power)) for g in TRANSFORMS}
-
-    runs = RUNS if n < 1000 else RUNS // 4
-    return pd.DataFrame(studies.monte_carlo(trial, runs, rng=rng))
-
-
-def bars(results: dict) -> np.ndarray:
-    """Draw a panel of mean rates for each case."""
-    _, axes = plt.subplots(1, len(results), sharex=True, sharey=True, figsize=(7, 2.5))
-    for ax, (case, runs) in zip(axes, results.items(), strict=True):
-        style = {"xerr": 2 * runs.sem(), "color": plots.COLOURS[:4]}
-        drawn = ax.barh(runs.columns, runs.mean(), **style)
-        ax.bar_label(drawn, fmt="%.2f", padding=3, size="small")
-        ax.set(title=case, xlim=(0, 0.9), ylim=(3.6, -0.6))
-    axes[1].set_xlabel("misclassification rate")
-    return axes
-
-
-cases = {
-    "fGn, n = 150": errors("fgn", 150, mesh=MESH),
-    "fGn, n = 2000": errors("fgn", 2000, mesh=MESH),
-    "mBm, n = 150": errors("mbm", 150),
-}
-bars(cases)
-plt.show()
-
-# %% [markdown]
-# On 150 values the authors' code does much better than no transform. So the gain that they report on fGn
-# is real, and it belongs to `log-abs`. But that still errs on long paths, while `log-corr` gets under 5%
-# of the fGn paths wrong at either length.
-
-# %% [markdown] tags=["note"]
-# **Against the paper: the authors' own settings**
-#
-# Their script
-# [`main_simulation_study_fBM.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/80e42b1/main_simulation_study_fBM.m)
-# sorts the fGn paths by group, takes each less its own mean, and compares raw moments. That changes no
-# verdict. Peng, Rao and Zhao (2018b) square the weights for mBm, and then $\log^*$ as printed does beat no
-# transform.
-
-
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "Misclassification rates under the authors' settings, with standard errors in brackets.", "name": "tab-log-settings"}}
-def scripted_trial(rng: np.random.Generator) -> dict:
-    paths, truth = studies.draw("fgn", 150, mesh=MESH, rng=rng)
-    order = np.argsort(truth, kind="stable")
-    centred = (paths - paths.mean(axis=1, keepdims=True))[order]
-    return {g: rate(centred, truth[order], ss.Measure("raw", g)) for g in TRANSFORMS}
-
-
-def summary(runs: pd.DataFrame) -> pd.Series:
-    return runs.apply(lambda column: f"{column.mean():.2f} ({column.sem():.2f})")
-
-
-theirs = {
-    "fGn, n = 150, as in the script": pd.DataFrame(
-        studies.monte_carlo(scripted_trial, RUNS, rng=rng)
-    ),
-    "mBm, squared weights": errors("mbm", 150, power=2),
-}
-pd.DataFrame({case: summary(runs) for case, runs in theirs.items()})
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the ranking of the measures; on fGn, `log-star` is over 40% and `log-corr` under 5%"}
-cases |= theirs
-for runs in cases.values():
-    assert clearly_positive(runs["identity"] - runs["log-corr"])
-    assert clearly_positive(runs["log-star"] - runs["log-abs"])
-for case in ["fGn, n = 150", "fGn, n = 150, as in the script", "mBm, n = 150"]:
-    assert clearly_positive(cases[case]["identity"] - cases[case]["log-abs"])
-    assert clearly_positive(cases[case]["log-abs"] - cases[case]["log-corr"])
-for case in ["fGn, n = 150", "fGn, n = 150, as in the script", "fGn, n = 2000"]:
-    assert clearly_positive(cases[case]["log-star"] - 0.4)
-    assert clearly_positive(0.05 - cases[case]["log-corr"])
-squared = cases["mBm, squared weights"]
-assert clearly_positive(squared["identity"] - squared["log-star"])
-
-# %% [markdown]
 # (sec-log-efficiency)=
-# ## Which transform is efficient?
+# ## Which transform is efficient? (optional)
 #
-# We liked the logs in {numref}`fig-log-variances` because they spaced the groups evenly. No clustering
-# rule has every virtue, by [the theorem](09_offline.py) of Kleinberg (2003), so the authors ask for this
-# virtue of the dissimilarity, and give it a name.
+# The logarithm helped in {numref}`fig-log-variances` because it spaced the groups evenly. The authors make
+# that a criterion for a dissimilarity. They judge the dissimilarity and not the algorithm, because no algorithm
+# has all the properties that one might ask for, by the impossibility theorem of Kleinberg (2003).
 #
 # :::{prf:definition} Efficient dissimilarity
 # :label: def-efficient
@@ -610,7 +565,7 @@ assert clearly_positive(squared["identity"] - squared["log-star"])
 # covariances, with no simulation.
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The dissimilarity from H equal to 0.3 as a function of H, for four transforms. Identity flattens out, log-star and log-abs have a spike at one half, and log-corr is a straight line."}, "figure": {"caption": "Only `log-corr` is nearly straight. With no transform, large indices look alike. The other two have a pole at $H = 1/2$, where the dot is finite only because we set $\\log 0 = 0$. The sum stops at $m = 5$, as it does for 150 values.", "name": "fig-log-efficiency"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The dissimilarity from H equal to 0.3 as a function of H, for four transforms. Identity flattens out, log-star and log-abs have a spike at one half, and log-corr is a straight line."}, "figure": {"caption": "Only `log-corr` is nearly linear in $H$. With no transform, large exponents look alike. `log-star` and `log-abs` are unbounded near $H = 1/2$, where the dot is finite only because we set $\\log 0 = 0$. The sum stops at $m = 5$, as it does for 150 values.", "name": "fig-log-efficiency"}}
 def true_d(h1: float, h2: float, name: str, mesh: float = MESH) -> float:
     """Sum over m alone: every offset has the same matrix, and their weights add to 1."""
     g, lags = TRANSFORMS[name], np.arange(5)
@@ -623,21 +578,21 @@ def true_d(h1: float, h2: float, name: str, mesh: float = MESH) -> float:
 
 
 grid = np.linspace(0.3, 0.7, 200)
-fig, axes = plt.subplots(2, 2, sharex=True, figsize=(6, 4))
+fig, axes = plt.subplots(2, 2, sharex=True, figsize=(6, 3.2))
 for ax, name, colour in zip(axes.flat, TRANSFORMS, plots.COLOURS, strict=False):
     ax.plot(grid, [true_d(0.3, h, name) for h in grid], color=colour)
     ax.plot(HURST, [true_d(0.3, h, name) for h in HURST], "o", color=colour)
     ax.set_title(name)
-fig.supxlabel("Hurst index $H$")
+fig.supxlabel("Hurst exponent $H$")
 fig.supylabel("$d$ from $H = 0.3$")
 plt.show()
 
 # %% [markdown]
 # :::{prf:proposition} Efficiency on a fine mesh
 # :label: prop-log-efficient
-# Take fGn with the indices $H_1$ and $H_2$, stop the sum at a fixed dimension, and let
+# Take fGn with the Hurst exponents $H_1$ and $H_2$, stop the sum at a fixed dimension, and let
 # $\Delta \to 0$. Under `log-corr`, $d / |\log \Delta|$ tends to a constant times $|H_1 - H_2|$. Under
-# `log-star` the same holds if both indices lie strictly on one side of $1/2$. If they lie on opposite
+# `log-star` the same holds if both exponents lie strictly on one side of $1/2$. If they lie on opposite
 # sides, each entry off the diagonal differs by $2 (H_1 + H_2) |\log \Delta|$, up to a bounded term.
 # :::
 #
@@ -647,8 +602,7 @@ plt.show()
 # signs add them.
 # :::
 #
-# So $\log^*$ is efficient where the authors argue for it: approximately, on a fine mesh, and on one
-# side of $1/2$.
+# So $\log^*$ is efficient where the authors argue for it: approximately, on a fine mesh, on one side of $1/2$.
 
 # %% [markdown] tags=["note"]
 # **Against the paper: their Definition 7 and their (59)**
@@ -656,14 +610,13 @@ plt.show()
 # The paper defines efficiency for paths. Two random paths with the same parameter are not at distance 0,
 # so we read it as a property of the processes.
 #
-# Its summary, (59), needs two changes. It counts $H = 1/2$ itself on either side, but
-# there the entries off the diagonal are 0, and have no term in $\log \Delta$ to cancel the other's. And for
-# opposite sides it gives a size of $2 (2 - H_1 - H_2)$, having dropped the terms in $\log \Delta$ that
-# come from its (56). Its conclusion stands, that such pairs lie farther apart than $|H_1 - H_2|$ would
-# put them. But the two formulas disagree on which of the pairs $(0.1, 0.6)$ and $(0.4, 0.9)$ is farther
-# apart.
+# Its summary, (59), needs two changes. It counts $H = 1/2$ itself on either side, but there the entries off the
+# diagonal are 0, so they cannot cancel the other process's term in $\log \Delta$. And for opposite sides it gives
+# a size of $2 (2 - H_1 - H_2)$, having dropped the terms in $\log \Delta$ that come from its (56). Its conclusion
+# stands, that such pairs lie farther apart than $|H_1 - H_2|$ would put them. But its formula and the
+# proposition disagree on which of the pairs $(0.1, 0.6)$ and $(0.4, 0.9)$ is farther apart.
 
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The ratio of $d$ to the gap in $H$ and to the log of a very fine mesh, which an efficient measure keeps constant. Under `log-star`, the pair (0.4, 0.5) is far out of line with the first three, and (0.4, 0.9) is farther apart than (0.1, 0.6), against the paper's formula.", "name": "tab-log-slopes"}}
+# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The ratio $d / |(H_1 - H_2) \\log \\Delta|$ on a very fine mesh, which an efficient measure keeps constant. Under `log-star`, the pair (0.4, 0.5) is far out of line with the first three, and (0.4, 0.9) is farther apart than (0.1, 0.6), against the paper's formula.", "name": "tab-log-slopes"}}
 fine = 1e-60
 pairs = [(0.1, 0.2), (0.1, 0.4), (0.6, 0.9), (0.4, 0.5), (0.1, 0.6), (0.4, 0.9)]
 slopes = pd.DataFrame(
@@ -685,101 +638,25 @@ for (a, b), slope in zip(pairs[3:], star[3:], strict=True):
     assert np.isclose(slope, weight(m) @ norms / (b - a), rtol=0.02)
 
 # %% [markdown]
-# (sec-variance-test)=
-# ## Too good to be true?
-#
-# Can 150 values really tell $H = 0.5$ from $H = 0.6$ so surely? {numref}`fig-log-variances` told the
-# groups apart by their variances alone. So here are two controls. *Shuffling* each path in time
-# destroys its memory, and keeps its variance. The mesh $\Delta = 1$ gives every group the variance 1,
-# and keeps the memory. Predict which of the two hurts.
-
-# %%
-shuffled = rng.permuted(paths, axis=1)
-level, _ = studies.draw("fgn", 150, mesh=1, rng=rng)
-
-measure = ss.Measure("central", "log-corr")
-print(f"no memory:       {rate(shuffled, truth, measure):.0%} wrong")
-print(f"equal variances: {rate(level, truth, measure):.0%} wrong")
-
-# %% [markdown]
-# Is that second failure the method's fault? To find out, give a classifier what no clustering has: the
-# five true models. It assigns each path to the model under which that path is most likely. With groups
-# of equal size no rule has a smaller chance of error, which is called the *Bayes limit*
-# (Devroye, Györfi and Lugosi, 1996). We repeat both controls many times, and mark that limit.
-
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rates under three controls. With shuffled paths log-corr is still near zero. With equal variances and 150 values all four measures are near 0.6, and the Bayes limit is near a quarter. With 2000 values identity and log-corr fall to about a quarter, or less."}, "figure": {"caption": "Without memory, `log-corr` does as well as ever. Without the clue of the variance, every measure fails on short paths. The dashed line in the middle panel is its Bayes limit.", "name": "fig-log-controls"}}
-def shuffled_trial(rng: np.random.Generator) -> dict:
-    paths, truth = studies.draw("fgn", 150, mesh=MESH, rng=rng)
-    paths = rng.permuted(paths, axis=1)
-    return {name: rate(paths, truth, measure) for name, measure in MEASURES.items()}
-
-
-def bayes(n: int, mesh: float) -> tuple:
-    """Return which paths the best classifier gets wrong, and its doubt about each."""
-    paths, truth = studies.draw("fgn", n, per_group=10 * RUNS, mesh=mesh, rng=rng)
-    models = [processes.fgn_autocovariance(h, np.arange(n), mesh=mesh) for h in HURST]
-    scores = [multivariate_normal(cov=toeplitz(c)).logpdf(paths) for c in models]
-    wrong = np.argmax(scores, axis=0) != truth
-    return wrong, 1 - softmax(scores, axis=0).max(axis=0)
-
-
-controls = {
-    "shuffled, n = 150": pd.DataFrame(
-        studies.monte_carlo(shuffled_trial, RUNS, rng=rng)
-    ),
-    "variance 1, n = 150": errors("fgn", 150),
-    "variance 1, n = 2000": errors("fgn", 2000),
-}
-best = {mesh: bayes(150, mesh) for mesh in (MESH, 1)}
-limit = {mesh: wrong.mean() for mesh, (wrong, _) in best.items()}
-bars(controls)[1].axvline(limit[1], **plots.TRUTH)
-plt.show()
-
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: shuffled, under 10% wrong; at equal variances, over 40%, with a Bayes limit over 15%"}
-assert clearly_positive(0.1 - controls["shuffled, n = 150"]["log-corr"])
-assert clearly_positive(controls["variance 1, n = 150"].min(axis=1) - 0.4)
-level = controls["variance 1, n = 2000"]
-assert clearly_positive(level["log-star"] - level["log-corr"])
-assert limit[MESH] < 0.01 and limit[1] > 0.15
-# If the models are right, the classifier can predict its own chance of error.
-for wrong, doubt in best.values():
-    assert abs(wrong.sum() - doubt.sum()) < 4 * np.sqrt(doubt @ (1 - doubt)) + 2
-
-# %% [markdown]
-# **The fGn study is mostly a test of variance.** That is no error of the authors: a variance is part of
-# the covariance structure, and they claim no more. But it limits what a good score proves, ours
-# included. The variance reveals $H$ only because all the simulated paths share one constant,
-# $E\, B_H(1)^2 = 1$. Real series, each in its own units, do not. For them, use
-# [`estimate_hurst`](03_hurst_exponent.py).
-#
-# At equal variances even the best classifier errs on about a quarter of the paths: 150 values do not hold
-# enough information. That explains a part of our errors, and leaves much room for a
-# [better method](17_unknown_number.py). On long paths the memory begins to tell, and `log-corr` does
-# clearly better than `log-star`.
-#
 # ## What we found
 #
-# - A logarithm is the right idea for variances that differ by factors. It spaces the groups evenly and
-#   gives them equal widths.
-# - $\log^*$ as printed is nearly linear in $H$ on a fine mesh and on one side of $1/2$. But it keeps
-#   neither sign nor order, and is not consistent on white noise, whose covariances are 0. On the fGn
-#   study it errs on about half the paths, at 150 values and at 2000.
-# - The gain reported on fGn is real. It comes from the authors' code, which computes `log-abs`. That is
-#   not consistent either, but does far less harm.
+# - A logarithm suits variances that differ by factors. It spaces the groups evenly and equalises their spreads.
+# - $\log^*$ as printed is nearly linear in $H$ on a fine mesh and on one side of $1/2$. But it keeps neither
+#   sign nor order, and it is not consistent on white noise, whose covariances at positive lags are 0.
+# - The gain reported on fGn is real. It comes from the authors' code, which computes `log-abs`. That
+#   transform is not consistent either, but it misplaces far fewer paths.
 # - `log-corr` is consistent in probability for Gaussian processes whose covariances decay like a power
 #   or faster. It is efficient on a fine mesh, and makes the fewest errors on the fGn study. Use it when
 #   scales differ, but not for groups that differ only in their means.
-# - The fGn study can be passed by variance alone, as `log-corr` passes it. Shuffle your paths to see
-#   whether yours can.
+# - The variances alone separate the groups of the fGn study. Shuffle your own paths to see whether their
+#   clusters depend on memory at all.
 #
 # ## Further reading
 #
 # Bartlett and Kendall (1946) is the classical case for taking the log of a variance. Section 3 of
 # Peng, Rao and Zhao (2018a) carries the idea to covariances, and their Section 2.3 defines efficiency.
-# Devroye, Györfi and Lugosi (1996) start from the Bayes limit, and ask how close a rule can come. In this book,
-# [the log spectrum](#sec-log-spectrum) is a way to take logs of *all* the covariance structure, with no
-# trouble over signs.
+# Devroye, Györfi and Lugosi (1996) ask how close a classifier can come to the Bayes limit. A spectrum is never
+# negative, so [the log spectrum](#sec-log-spectrum) takes logarithms of *all* the covariance structure safely.
 #
 # ## Quick questions
 
@@ -788,28 +665,19 @@ quiz(r"""
 Two paths of one white noise grow longer. What happens to the $\log^*$ values of their
 estimated covariances at lag 1?
 + About half the time they are far apart, and ever farther.
-  > Both estimates near 0, with random signs. Opposite signs land about $\log n$ apart.
+  > Both estimates tend to 0, with random signs. Opposite signs land about $\log n$ apart.
 - They both tend to 0, the true value.
   > The estimates do. But $\log^*$ is not continuous at 0, so it does not follow them.
 - They both tend to minus infinity, side by side.
   > Only a positive estimate goes that way. A negative one goes to plus infinity.
 
 Why does `log-corr` take no log of the correlations?
-+ They have no scale to remove, and may be zero.
-  > A log helps with factors, and does harm near 0. So it is kept for the variances.
++ They do not depend on the units, and may be zero.
+  > A logarithm helps when numbers differ by factors, but it is unbounded near 0.
 - They carry no information about $H$.
   > They do. When the variances are equal, they are all that is left.
 - They are estimated without any error.
-  > They are as noisy as any average. A log would blow up that noise near 0.
-
-The last offsets estimate a variance from two or three values. Why is `log-corr` still
-consistent?
-+ Their weights vanish, and a huge log is rare.
-  > The late half weighs under $2/n$, and its mean error cannot make up for that.
-- Their estimates improve as the path grows longer.
-  > The last offsets have two or three values at any length.
-- The dissimilarity leaves them out.
-  > No term is dropped. They are in the sum, with small weights.
+  > They are as noisy as any average. A log would amplify that noise near 0.
 
 You shuffle each path in time, and your method still finds the groups. What have you learnt?
 + It needs no memory to tell these groups apart.
@@ -844,10 +712,10 @@ You shuffle each path in time, and your method still finds the groups. What have
 # :::
 
 # %% [markdown]
-# :::{exercise} One number a path
+# :::{exercise} One number for each path
 # :label: ex-log-variance-only
 # Write `by_variance(paths)`, which returns the labels of five clusters from Algorithm 1, using as
-# dissimilarity only the gap between two paths' log sample variances. How does it score on the fGn study?
+# dissimilarity only the difference of two paths' log sample variances. How does it score on the fGn study?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -864,8 +732,8 @@ You shuffle each path in time, and your method still finds the groups. What have
 
 # %% tags=["solution"]
 def by_variance(paths: np.ndarray) -> np.ndarray:
-    size = np.log(paths.var(axis=1))
-    return ss.cluster_offline(np.abs(size - size[:, None]), 5)
+    log_variance = np.log(paths.var(axis=1))
+    return ss.cluster_offline(np.abs(log_variance - log_variance[:, None]), 5)
 
 
 # %% tags=["solution", "hide-cell"] mystnb={"code_prompt_show": "Checked: it gets under 5% of the fGn study wrong"}
@@ -874,7 +742,7 @@ scored = np.array([ss.misclassification_rate(t, by_variance(p)) for p, t in fres
 assert clearly_positive(0.05 - scored)
 
 
-# %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: on paths of any loudness, it clusters by the ratios of the variances"}
+# %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: on paths of any amplitude, it clusters by the ratios of the variances"}
 @check("by_variance")
 def _(rng: np.random.Generator) -> None:
     for _ in range(5):
