@@ -120,9 +120,9 @@ def test_run_all_reaches_the_end_and_reports():
     (source,) = [each for each in chapters.SOURCES if each.stem == "02_grouping"]
     cells = chapters.notebook(source, solutions=False, targets=targets(False)).cells
     cells = cells[next(k for k, c in enumerate(cells) if student_copy.HOW_TO in c.source) :]
-    crashes, wrong, *_ = [cell for cell in cells if tagged(cell, "answer")]
-    crashes.source = "def echo_spectrum(f, theta):\n    return 1 / 0\necho_spectrum(0, 0)"
-    wrong.source = "gain_free = band_power"
+    _, crashes, wrong, *_ = [cell for cell in cells if tagged(cell, "answer")]  # the first is prose
+    crashes.source = "def rand_index(a, b):\n    return 1 / 0\nrand_index(0, 0)"
+    wrong.source = "def merge_cost(a, b):\n    return 0"
     done = NotebookClient(new_notebook(cells=cells)).execute()
     summary = done.cells[-1].outputs[0].text
     assert summary.startswith("0 of ")

@@ -1,16 +1,11 @@
-# %% ex-spectrum-echo: negative lags
-def echo_spectrum(f, theta):
-    return 1 + theta**2 + theta * np.cos(2 * np.pi * f)
+# %% ex-rand-by-pairs: with itself
+def rand_index(a, b):
+    return np.mean((a[:, None] == a) == (b[:, None] == b))
 
 
-# %% ex-spectrum-echo: not radians
-def echo_spectrum(f, theta):
-    return 1 + theta**2 + 2 * theta * np.cos(f)
-
-
-# %% ex-spectrum-echo: correct
-def echo_spectrum(f, theta):
-    return [abs(1 + theta * np.exp(2j * np.pi * one)) ** 2 for one in f]
+# %% ex-ward-cost: sizes of the clusters
+def merge_cost(a, b):
+    return np.sum((a.mean(axis=0) - b.mean(axis=0)) ** 2)
 
 
 # %% ex-spectrum-gain: still changes with the gain
@@ -30,14 +25,7 @@ def gain_free(x):
     return np.log(band_power(x))
 
 
-# %% ex-spectrum-spikes: variance of 1
-twins = rng.standard_normal((40, 2000))
-twins[20:] *= rng.random((20, 2000)) < 0.1
-
-# %% ex-spectrum-spikes: Are both white?
-twins = rng.standard_normal((40, 2000))
-twins[20:] = ss.ar1(0.5, 2000, n_paths=20, rng=rng) * np.sqrt(0.75)
-
-# %% ex-spectrum-spikes: correct
-twins = rng.standard_normal((40, 2000))
-twins[20:] = rng.exponential(size=(20, 2000)) - 1
+# %% ex-watch-sensors: Take the logarithm
+def sensor_score(channels):
+    tree = hierarchy.ward([band_power(x[channels]) for x in watch])
+    return adjusted_rand_score(exercise, hierarchy.fcluster(tree, 7, "maxclust"))
