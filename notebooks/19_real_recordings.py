@@ -39,7 +39,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import selfsim as ss
 from selfsim import plots, recordings
-from selfsim_book import check, expect, quiz
+from selfsim_book import check, quiz
 
 SEED = 16
 rng = np.random.default_rng(SEED)
@@ -102,8 +102,8 @@ ax.set(xlabel="lag (s)", ylabel="autocorrelation", ylim=(-1, 1.5))
 ax.legend(ncols=4, loc="upper right")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: both earlier methods have an ARI below 0.35, and a typical period is over ten times the longest segment"}
-assert scores.iloc[:2].max() < min(0.35, scores["SpectrumClustering"] - 0.2)
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: both earlier methods have an ARI below 0.3, and a typical period is over ten times the longest segment"}
+assert scores.iloc[:2].max() < min(0.3, scores["SpectrumClustering"] - 0.2)
 periods = [len(x) / abs(np.fft.rfft(x - x.mean())).argmax() for x in first]
 assert last_lag == 6 and np.median(periods) > 10 * (last_lag + 1)
 
@@ -432,7 +432,7 @@ Why does a logarithm suit a spectrum better than it suits an autocovariance?
 # :label: ex-watch-slower
 # If short lags are to blame, then keeping only every tenth value should help the papers' method. Write
 # `thinned_score(step)`: the ARI of the model `papers` on the recordings in `first`, when each keeps only its
-# values number 0, `step`, `2 * step` and so on. Does thinning help?
+# values number 0, `step`, `2 * step` and so on. Does a step of 10 improve on {numref}`tab-watch-before`?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -454,20 +454,18 @@ def thinned_score(step: int) -> float:
     return adjusted_rand_score(exercise, labels)
 
 
-print({step: round(thinned_score(step), 2) for step in [1, 5, 10]})
+print(f"ARI with every tenth value: {thinned_score(10):.2f}")
 
 
 # %% tags=["check", "hide-cell"] mystnb={"code_prompt_show": "Checked: thinning by ten raises the ARI, but not to 0.4"}
 @check("thinned_score")
 def _(rng: np.random.Generator) -> None:
-    found = {}
-    for step in [1, 10, int(rng.integers(4, 9))]:
+    for step in [int(rng.integers(30, 40)), 10]:
         kept = [x[0, np.arange(x.shape[1]) % step == 0] for x in watch]
         with warnings.catch_warnings(action="ignore"):
-            found[step] = adjusted_rand_score(exercise, papers.fit(kept).labels_)
-        hints = {"Thin every recording before you fit.": found[1]}
-        expect(thinned_score(step), found[step], "The ARI", hints=hints)
-    assert found[1] < found[10] < 0.4, "Thinning should help a little."
+            wanted = adjusted_rand_score(exercise, papers.fit(kept).labels_)
+        assert np.isclose(thinned_score(step), wanted), "Keep one value in every step."
+    assert 0.3 < wanted < 0.4, "Thinning by ten should help a little."
 
 
 # %% [markdown] tags=["solution"]

@@ -1,7 +1,7 @@
-# %% ex-watch-slower: every recording
+# %% ex-watch-slower: one value in every step
 def thinned_score(step):
-    model = ss.CovarianceClustering(7, measure=ss.Measure("central", "log-star"))
-    return adjusted_rand_score(exercise, model.fit_predict(first))
+    shortened = [x[: len(x) // step] for x in first]
+    return adjusted_rand_score(exercise, papers.fit_predict(shortened))
 
 
 # %% ex-spectrum-spikes: variance of 1
