@@ -13,7 +13,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from pycatch22 import catch22_all
 from scipy.signal import welch
-from sklearn.cluster import KMeans, SpectralClustering
+from sklearn.cluster import AgglomerativeClustering, KMeans, SpectralClustering
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
@@ -80,9 +80,9 @@ assert ss.misclassification_rate(hurst, labels) == 0
 # ## Does it work on real data?
 #
 # Burns et al. (2018) recorded seven shoulder exercises with a smart watch. We take away the labels of
-# their 140 recordings, and ask five methods to sort them into seven groups.
+# their 140 recordings, and ask six methods to sort them into seven groups.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of five methods. Spectral clustering of band powers leads, closely followed by catch24 and SpectrumClustering."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The papers' method takes only one channel, so we give it the first of the watch's six. These recordings were among those that we had in view when we designed ours.", "name": "fig-front-result"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of six methods. Ward's linkage of band powers leads, closely followed by spectral clustering, catch24 and SpectrumClustering."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The papers' method takes only one channel, so we give it the first of the watch's six. These recordings were among those that we had in view when we designed ours.", "name": "fig-front-result"}}
 watch, exercise = recordings.watch()
 first = [x[0] for x in watch]
 spectra = [np.log(welch(x)[1]).ravel() for x in watch]
@@ -103,10 +103,11 @@ with warnings.catch_warnings(action="ignore"):  # the last chapter explains them
         "our SpectrumClustering": ss.SpectrumClustering(7).fit(watch),
         "k-means on catch24 features": k_means().fit(scale(np.nan_to_num(catch24))),
         "spectral clustering of band powers": graph.fit(bands),
+        "Ward's linkage of band powers": AgglomerativeClustering(7).fit(bands),
     }
 scores = [adjusted_rand_score(exercise, fit.labels_) for fit in found.values()]
 
-fig, (left, right) = plt.subplots(1, 2, figsize=(7, 3.2))
+fig, (left, right) = plt.subplots(1, 2, figsize=(7, 3.6))
 SHOWN = {"PEN": "pendulum", "ABD": "abduction", "ROW": "row"}
 for i, (code, name) in enumerate(SHOWN.items()):
     x = first[np.flatnonzero(exercise == code)[0]][:600]
@@ -114,21 +115,22 @@ for i, (code, name) in enumerate(SHOWN.items()):
     left.text(0, 0.72 - 1.7 * i, name, size="small")
 left.set(xlabel="time (s)", yticks=[], ylim=(-4.1, 1.2))
 left.spines["left"].set_visible(False)
-colours = ["0.65", "0.65", plots.COLOURS[0], "0.65", "0.65"]
-bars = right.barh(range(5), scores, height=0.4, color=colours)
+colours = ["0.65", "0.65", plots.COLOURS[0], "0.65", "0.65", "0.65"]
+bars = right.barh(range(6), scores, height=0.4, color=colours)
 right.bar_label(bars, fmt="%.2f", padding=3, size="small")
 for i, name in enumerate(found):
     right.text(0.01, i - 0.28, name, size="small")
-right.set(xlabel="adjusted Rand index", xlim=(0, 1), ylim=(4.4, -0.7), yticks=[])
+right.set(xlabel="adjusted Rand index", xlim=(0, 1), ylim=(5.4, -0.8), yticks=[])
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the last three methods are far ahead of the first two, and both rivals are a little ahead of ours"}
-assert max(scores[:2]) + 0.2 < scores[2] < scores[3] < scores[4] < scores[2] + 0.1
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the last four methods are far ahead of the first two, and three rivals are somewhat ahead of ours"}
+assert max(scores[:2]) + 0.2 < scores[2] < min(scores[3:])
+assert max(scores) == scores[5] < scores[2] + 0.15
 
 # %% [markdown]
 # Our `SpectrumClustering` recovers much of the true grouping, though [not all](../notebooks/02_grouping.py). On these
-# recordings its two nearest rivals do a little better: k-means on catch24, the general-purpose features of the package
-# pycatch22, and scikit-learn's spectral clustering of log band powers. Both are well behind it on
+# recordings its three nearest rivals do somewhat better: k-means on catch24, the general-purpose features of the package
+# pycatch22, and scikit-learn's spectral clustering and Ward's linkage of log band powers. All three are behind it on
 # [the average of 21 labelled sets](performance.md#real-recordings), all of which shaped our method.
 #
 # ## A map of the book

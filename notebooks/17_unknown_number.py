@@ -471,7 +471,7 @@ assert 1 < counts[250] < counts[4000]
 # ## Exchange rates (optional)
 #
 # Real series are like a continuum, because no two of them share a model exactly. Here are the daily returns of
-# [the currencies that we clustered before](14_equity.py), over ten years.
+# [the currencies that we clustered before](#sec-own-prices), over ten years.
 
 # %%
 prices = data.exchange_rates().loc["2016":].dropna(axis=1).drop(columns="BGN")

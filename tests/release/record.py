@@ -1,4 +1,4 @@
-"""Record a release: its names, signatures, make targets and pages, its pickles, and a class's folder.
+"""Record a release: its names, signatures, make targets, pages and pickles, and a class's folder.
 
 Run it once for each release, with that release's library first on the path, and with the packages
 of requirements-coursework.txt:

@@ -31,8 +31,8 @@ def dissimilarity(x: Any, y: Any, measure: Measure = DEFAULT) -> float:
     .. math:: \hat d(x, y) = \sum_{m=1}^{\lfloor \ln n \rfloor} \sum_{l=1}^{n-m+1} w_m w_l
         \left( |\mu_x - \mu_y| + \|\nu_x - \nu_y\|_F \right)
 
-    Here :math:`\mu` and :math:`\nu` are the mean and the covariance matrix of the path's runs of
-    `m` consecutive values, from the `l`-th on. By default no term of the sum is dropped.
+    Here :math:`\mu` and :math:`\nu` are the mean and the covariance matrix of the path's segments
+    of `m` consecutive values, from the `l`-th on. By default no term of the sum is dropped.
 
     Parameters
     ----------
@@ -199,7 +199,7 @@ def blocks(
         ends, counts = begins + window - 1, done + 1
         features = np.empty((n_paths, n_features, len(ends)))
         list(each(fill, _parts(n_paths, each)))
-        # The offset l - 1 of each dimension. Runs that would start before the window are no term.
+        # The offset l - 1 of each dimension. A segment that starts before the window is no term.
         offsets = window - counts - np.arange(dimensions)[:, None]
         products = w[:dimensions, None] * w[offsets] * (offsets >= 0)
         if binned is not None:

@@ -20,7 +20,7 @@ def distributional_distance(
     .. math:: \sum_{m} \sum_{l} w_m w_l \sum_B |\nu(x, B) - \nu(y, B)|
 
     Here B runs over the half-open cubes of side :math:`2^{-l}` in dimension `m`, and
-    :math:`\nu(x, B)` is the share of the path's runs of `m` values that fall in B. The weights
+    :math:`\nu(x, B)` is the share of the path's segments of `m` values that fall in B. The weights
     are ``1 / (j (j + 1))``. The grid is fixed, so the result depends on the unit of the paths.
 
     Parameters
@@ -29,7 +29,7 @@ def distributional_distance(
         They are compared on the n values that they share, as in `dissimilarity`.
     dimensions, resolutions : int, optional
         The largest `m` and `l`, each ``max(1, floor(ln n))`` by default. A dimension above n
-        has no runs, and adds nothing.
+        has no segments, and adds nothing.
 
     Returns
     -------
@@ -108,27 +108,31 @@ def _one_resolution(symbols: Ints, n_symbols: int, n: int, dimensions: int) -> F
     size = len(symbols) // n
     out, owners, counts = np.zeros((size, size)), np.empty(size, np.intp), np.empty(size, np.intp)
     path = np.arange(size).repeat(n)
-    runs, cube = np.arange(len(symbols)), np.zeros(len(symbols), np.intp)
+    starts, cube = np.arange(len(symbols)), np.zeros(len(symbols), np.intp)
     for m in range(1, dimensions + 1):
         slots, shared = np.zeros(n_symbols + 1, np.intp), np.zeros((size, size), np.intp)
-        for t in runs:
+        for t in starts:
             if t + m <= (path[t] + 1) * n:
                 slots[symbols[t + m - 1] + 1] += 1
         slots = slots.cumsum()
         longer = np.empty(slots[-1], np.intp)
-        for t in runs:
+        for t in starts:
             if t + m <= (path[t] + 1) * n:
                 longer[slots[symbols[t + m - 1]]] = t
                 slots[symbols[t + m - 1]] += 1
-        runs, k = longer, 0
-        while k < len(runs):
-            first, parent, symbol, found = k, cube[runs[k]], symbols[runs[k] + m - 1], 0
-            while k < len(runs) and cube[runs[k]] == parent and symbols[runs[k] + m - 1] == symbol:
-                if not found or owners[found - 1] != path[runs[k]]:
-                    owners[found], counts[found] = path[runs[k]], 0
+        starts, k = longer, 0
+        while k < len(starts):
+            first, parent, symbol, found = k, cube[starts[k]], symbols[starts[k] + m - 1], 0
+            while (
+                k < len(starts)
+                and cube[starts[k]] == parent
+                and symbols[starts[k] + m - 1] == symbol
+            ):
+                if not found or owners[found - 1] != path[starts[k]]:
+                    owners[found], counts[found] = path[starts[k]], 0
                     found += 1
                 counts[found - 1] += 1
-                cube[runs[k]] = first
+                cube[starts[k]] = first
                 k += 1
             for a in range(found):
                 for b in range(a + 1, found):

@@ -23,7 +23,7 @@ _ROWS = 8  # paths in a task; their features fit in the cache
 
 
 class Bins(NamedTuple):
-    """Bins of the position at which the first run ends, which is l + m - 2."""
+    """Bins of the position at which the first segment ends, which is l + m - 2."""
 
     ends: Ints
     middles: Ints

@@ -1,9 +1,9 @@
 """The compiled steps of the dissimilarity: moments and their transform once a path, then distances.
 
-A *step* takes the last c runs of one window, for c = 1, 2, ..., so that each adds one term to the
-running sums. Dropping the first value of each run turns the last c runs of dimension m into those
-of dimension m - 1. So the matrices of one step are nested, and each dimension adds only a first
-column to the one before.
+A *step* takes the last c segments of one window, for c = 1, 2, ..., so that each adds one term to
+the running sums. Dropping the first value of each segment turns the last c segments of dimension m
+into those of dimension m - 1. So the matrices of one step are nested, and each dimension adds only
+a first column to the one before.
 
 A path's *features* at a step are the entries of the longest mean vector, if that is asked for, and
 then those first columns. They are held as (paths, features, steps). Every innermost loop runs over
@@ -30,7 +30,7 @@ def moments(
     sums: Floats,  # (paths, dimensions, dimensions + 1): the running sums, kept between calls
     features: Floats,
     ends: Ints,  # for each step: the last position of its window,
-    counts: Ints,  # and its number of runs
+    counts: Ints,  # and its number of segments
     centred: bool,
     n_means: int,
 ) -> None:
@@ -44,7 +44,7 @@ def moments(
         rounding[s] = (counts[s] + 8) * _EPS / 2
     for p in range(len(paths)):
         x, f = paths[p], n_means
-        for a in range(dimensions):  # places in a run, counted from its end
+        for a in range(dimensions):  # places in a segment, counted from its end
             total = sums[p, a, dimensions]
             for s in range(steps):
                 # Sums are of differences from each place's last value. That removes a large mean,
@@ -176,7 +176,7 @@ def running_sums(z: Floats, places: Ints, out: Floats) -> None:
 
 @compiled(nogil=True)
 def _look_up(sums: Floats, rows: Ints, ends: Ints, out: Floats) -> None:
-    """Lay out as features the running sums of the runs that end before each of some rows.
+    """Lay out as features the running sums of the segments that end before each of some rows.
 
     The sums are known at `rows`, which hold each of `ends` and the rows just before it.
     """

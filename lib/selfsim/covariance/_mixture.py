@@ -129,7 +129,7 @@ def fit(data: Products, shares: Floats, rounds: int = 50) -> Fit:
 def lag_products(
     values: Floats, begin: Ints, lengths: Ints, start: Ints, order: int, breaks: Ints
 ) -> tuple[Floats, Floats]:
-    """Sum v v' over the runs v of order + 1 values that end in each block, and count them."""
+    """Sum v v' over the segments v of order + 1 values that end in each block, and count them."""
     sums = np.zeros((len(begin), len(breaks) + 1, order + 1, order + 1))
     counts = np.zeros(sums.shape[:2])
     for i in range(len(begin)):

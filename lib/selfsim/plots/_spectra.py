@@ -76,7 +76,7 @@ def cluster_spectra(
             ax.set_title(f"channel {channel}", parse_math=False)
     figure.supxlabel(f"frequency ({unit})", size="medium")
     figure.supylabel("power per Hz" if unit == "Hz" else "power", size="medium")
-    options = {"loc": "outside upper center", "ncols": 4, "title": "group (paths)"}
+    options = {"loc": "outside upper center", "ncols": 4, "title": "label (number of paths)"}
     plain_legend(figure, axes[0].lines, **options)
     return np.array(axes)
 

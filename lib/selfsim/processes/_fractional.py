@@ -19,7 +19,7 @@ def fgn_autocovariance(hurst: float, lags: Any, *, mesh: float = 1.0) -> Floats:
     Parameters
     ----------
     hurst : float
-        The Hurst index H, in (0, 1).
+        The Hurst exponent H, in (0, 1).
     lags : array_like
         Counted in steps of the mesh.
     mesh : float
@@ -41,7 +41,7 @@ def fgn(hurst: float, n: int, *, n_paths: int = 1, mesh: float = 1.0, rng: Seed 
     Parameters
     ----------
     hurst : float
-        The Hurst index H, in (0, 1).
+        The Hurst exponent H, in (0, 1).
     n, n_paths : int
         The length and the number of the independent paths.
     mesh : float

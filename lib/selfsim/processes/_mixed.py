@@ -28,7 +28,7 @@ def mixed_fbm(
     Parameters
     ----------
     hurst : array_like of shape (M,)
-        The sources' Hurst indices, in (0, 1).
+        The sources' Hurst exponents, in (0, 1).
     n : int
         The length.
     correlation : float or array_like of shape (M, M)
