@@ -168,3 +168,10 @@ def test_each_kind_of_markup(site):
         f"and [claims]({SITE}/book/claims.html)." if site else "and claims.",
     ]:
         assert part in text
+
+
+def test_the_claims_name_the_right_chapters():
+    claims = (chapters.ROOT / "book/claims.md").read_text(encoding="utf-8")
+    links = re.findall(r"\[(\d+)\. [^]]*\]\(#([\w-]+)\)", claims)
+    wrong = [x for n, x in links if f"/{int(n):02}_" not in targets(True)[x].page]
+    assert links and not wrong
