@@ -82,7 +82,7 @@ assert ss.misclassification_rate(hurst, labels) == 0
 # Burns et al. (2018) recorded seven shoulder exercises with a smart watch. We take away the labels of
 # their 140 recordings, and ask six methods to sort them into seven groups.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of six methods. Ward's linkage of band powers leads, closely followed by spectral clustering, catch24 and SpectrumClustering."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The papers' method takes only one channel, so we give it the first of the watch's six. These recordings were among those that we had in view when we designed ours.", "name": "fig-front-result"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of six methods. Spectral clustering of band powers leads, closely followed by Ward's linkage, catch24 and SpectrumClustering."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The papers' method takes only one channel, so we give it the first of the watch's six. These recordings were among those that we had in view when we designed ours.", "name": "fig-front-result"}}
 watch, exercise = recordings.watch()
 first = [x[0] for x in watch]
 spectra = [np.log(welch(x)[1]).ravel() for x in watch]
@@ -102,8 +102,8 @@ with warnings.catch_warnings(action="ignore"):  # the last chapter explains them
         "k-means on Welch's spectra": k_means().fit(spectra),
         "our SpectrumClustering": ss.SpectrumClustering(7).fit(watch),
         "k-means on catch24 features": k_means().fit(scale(np.nan_to_num(catch24))),
-        "spectral clustering of band powers": graph.fit(bands),
         "Ward's linkage of band powers": AgglomerativeClustering(7).fit(bands),
+        "spectral clustering of band powers": graph.fit(bands),
     }
 scores = [adjusted_rand_score(exercise, fit.labels_) for fit in found.values()]
 
@@ -123,14 +123,14 @@ for i, name in enumerate(found):
 right.set(xlabel="adjusted Rand index", xlim=(0, 1), ylim=(5.4, -0.8), yticks=[])
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the last four methods are far ahead of the first two, and three rivals are somewhat ahead of ours"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the last four methods are far ahead of the first two, and three rivals are a little ahead of ours"}
 assert max(scores[:2]) + 0.2 < scores[2] < min(scores[3:])
-assert max(scores) == scores[5] < scores[2] + 0.15
+assert max(scores) == scores[5] < scores[2] + 0.1
 
 # %% [markdown]
 # Our `SpectrumClustering` recovers much of the true grouping, though [not all](../notebooks/02_grouping.py). On these
-# recordings its three nearest rivals do somewhat better: k-means on catch24, the general-purpose features of the package
-# pycatch22, and scikit-learn's spectral clustering and Ward's linkage of log band powers. All three are behind it on
+# recordings its three nearest rivals do a little better: k-means on catch24, the general-purpose features of the package
+# pycatch22, and scikit-learn's Ward's linkage and spectral clustering of log band powers. All three are behind it on
 # [the average of 21 labelled sets](performance.md#real-recordings), all of which shaped our method.
 #
 # ## A map of the book
