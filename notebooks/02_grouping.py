@@ -408,8 +408,8 @@ assert 0.45 < library_score < with_log["Ward's linkage"] - 0.05
 #
 # On these recordings, plain Ward's linkage beats `SpectrumClustering`. One data set cannot rank methods,
 # however. On the average of [21 labelled data sets](../book/performance.md#real-recordings),
-# `SpectrumClustering` is ahead of the four rivals tried there, which include k-means and spectral clustering
-# but not Ward's linkage. **We designed the method and chose its settings with those data sets in view, the
+# `SpectrumClustering` is ahead of the five rivals tried there, which include k-means, spectral clustering
+# and Ward's linkage. **We designed the method and chose its settings with those data sets in view, the
 # watch recordings among them.** Our twenty bands are spaced as its bands are. So all these scores may be a
 # little better than you would get on new data.
 #
