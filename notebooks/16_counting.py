@@ -382,7 +382,6 @@ DIFFERING = [2, 3, 4]  # the scenarios with more than one exponent
 # The scenarios are then correlated, but each has the right distribution.
 POOL = np.repeat([0.4, 0.6, 0.8], [2, 3, 6])
 ROWS = {1: np.r_[5:11], 2: np.r_[2:8], 3: np.r_[:4, 5:7], 4: np.r_[0, 2:7]}
-assert all(tuple(POOL[ROWS[s]]) == h for s, h in SCENARIOS.items())
 
 
 def analyse(y: np.ndarray, rng: np.random.Generator, **options: object) -> dict:
@@ -440,6 +439,7 @@ axes[0, 0].legend(loc="upper right")
 plt.show()
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: at the level 0.05 the true count is the most frequent, and with three groups its share is 0.4 to 0.6"}
+assert all(tuple(POOL[ROWS[s]]) == h for s, h in SCENARIOS.items())
 for s, h in SCENARIOS.items():
     assert shares[s, 0.05].argmax() + 1 == len(set(h))
 assert all(0.4 < shares[s, 0.05][2] < 0.6 for s in (3, 4))
