@@ -28,6 +28,14 @@ NOTE = (
     "that of the figures and of the tests behind the lines marked “Checked”. The notebooks, the "
     "library's manual and the pages marked “online” are on the website of the book."
 )
+NUMBERS = ":is(.pdf-contents > a, a.page-of) > b"  # where a link gives its target's page
+PREPARE = f"""async places => {{
+    for (const b of document.querySelectorAll("{NUMBERS}"))
+        b.textContent = places[b.parentElement.hash.slice(1)] ?? "";
+    document.querySelectorAll("details.aside").forEach(d => d.open = true);
+    await window.MathJax?.startup?.promise;
+    await document.fonts.ready;
+}}"""
 PAGE_NUMBER = '<div style="width:100%;font:9pt serif;text-align:center" class="pageNumber"></div>'
 PAPER: dict[str, Any] = {
     "format": "A4",
@@ -94,7 +102,7 @@ def article(site: Path, name: str, names: list[str]) -> Tag:
 def contents(book: dict[str, list[str]], articles: dict[str, Tag]) -> str:
     def entry(heading: Tag, target: str) -> str:
         words = heading.decode_contents()
-        return f'<a class="{heading.name}" href="#{target}"><span>{words}</span><b>0</b></a>'
+        return f'<a class="{heading.name}" href="#{target}"><span>{words}</span><b></b></a>'
 
     lines = []
     for caption, names in book.items():
@@ -142,21 +150,20 @@ def page_numbers(printed: bytes) -> dict[str, int]:
     }
 
 
-def print_with_numbers(page: Page) -> bytes:
+def print_afresh(page: Page, address: str, places: dict[str, int]) -> bytes:
+    """Load the book and print it. Printed twice from one load, it breaks its pages differently."""
+    page.goto(address, timeout=600_000)
+    page.evaluate(PREPARE, places)
+    return page.pdf(**PAPER)
+
+
+def print_with_numbers(page: Page, address: str) -> bytes:
     """Print to learn where each heading falls, and again with that filled in, until it is true."""
-    page.evaluate("""async () => {
-        document.querySelectorAll("details.aside").forEach(d => d.open = true);
-        await window.MathJax?.startup?.promise;
-        await document.fonts.ready;
-    }""")
-    untagged: dict[str, Any] = PAPER | {"outline": False, "tagged": False}
-    places = page_numbers(page.pdf(**untagged))
-    fill = """(links, places) =>
-        links.map(a => a.querySelector(":scope > b").textContent = places[a.hash.slice(1)])"""
+    places = page_numbers(print_afresh(page, address, {}))
     for _ in range(3):
-        if None in page.locator(".pdf-contents > a, a.page-of").evaluate_all(fill, places):
+        printed, stated = print_afresh(page, address, places), places
+        if "" in page.locator(NUMBERS).all_text_contents():
             sys.exit("A heading or a solution has no page in the PDF.")
-        printed, stated = page.pdf(**PAPER), places
         if (places := page_numbers(printed)) == stated:
             return printed
     sys.exit("The page numbers of the PDF do not settle.")
@@ -171,8 +178,7 @@ def write(site: Path, root: Path = ROOT) -> Path:
     try:
         with sync_playwright() as playwright:
             page = launch(playwright).new_page()
-            page.goto(whole.as_uri(), timeout=600_000)
-            (site / NAME).write_bytes(print_with_numbers(page))
+            (site / NAME).write_bytes(print_with_numbers(page, whole.as_uri()))
     finally:
         whole.unlink()
     for path in site.rglob("*.html"):

@@ -35,7 +35,7 @@ def take_solutions(article: Tag) -> list[Tag]:
         assert exercise and exercise.p and solution.summary
         place, title = f"{exercise['id']}-solution", exercise.p.decode_contents()
         exercise.p.append(
-            fragment(f'<a class="page-of" href="#{place}">solution on page <b>000</b></a>')
+            fragment(f'<a class="page-of" href="#{place}">solution on page <b></b></a>')
         )
         for check in solution.select(".cell.tag_check"):
             check.extract()

@@ -74,12 +74,12 @@ def write(app: Sphinx, error: Exception | None) -> None:
 
 def add_scripts(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:
     if page == "search":
-        context["has_maths_elements"] = True
+        app.add_js_file(app.config.mathjax_path, loading_method="defer")
         app.add_js_file(NAME)
         app.add_js_file("search.js", loading_method="defer")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("html-page-context", add_scripts, priority=400)  # before MathJax looks
+    app.connect("html-page-context", add_scripts)
     app.connect("build-finished", write)
     return {"parallel_read_safe": True}

@@ -41,7 +41,11 @@
 
   Search.query = query => {
     const wanted = stems(query);
-    const pages = Search._performSearch(...Search._parseQuery(query)).reverse();
+    // Pages with the query in their title come first. Among equals, the earlier chapter does.
+    const named = ([, title]) => joined(stems(title)).includes(joined(wanted));
+    const place = ([page]) => page.replace("notebooks/", "");
+    const pages = Search._performSearch(...Search._parseQuery(query))
+      .sort((a, b) => named(b) - named(a) || b[4] - a[4] || place(a).localeCompare(place(b)));
     const seen = new Set();
     const items = definitions(wanted);
     for (const [page, title, anchor, description] of pages) {
@@ -53,6 +57,6 @@
     }
     Search.output.append(...items);
     _finishSearch(items.length);
-    addEventListener("load", () => window.MathJax?.typesetPromise?.([Search.output]));
+    window.MathJax?.startup?.promise.then(() => MathJax.typesetPromise([Search.output]));
   };
 })();
