@@ -24,7 +24,7 @@ from selfsim_book import explore
 rng = np.random.default_rng(0)
 plots.use_style()
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The series that are guessed to belong with A are blue, and the rest are orange. The right panel shows the autocorrelation: how each series is correlated with its own past.", "name": "fig-front-puzzle"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "After a guess, A and the two chosen series are blue, and the rest are orange. The right panel then shows each series' autocorrelation: the correlation between its values at a given lag, or number of steps apart.", "name": "fig-front-puzzle"}}
 hurst, names, lags = [0.4, 0.65, 0.65, 0.4, 0.65, 0.4], list("ABCDEF"), np.arange(1, 6)
 paths = np.vstack([ss.fgn(h, 1000, rng=rng) for h in hurst])
 labels = ss.LikelihoodClustering(random_state=0).fit_predict(paths)
@@ -69,20 +69,21 @@ assert ss.misclassification_rate(hurst, labels) == 0
 # but their *statistics*. So we compare how each series depends on its own past, and the groups come apart.
 #
 # **Start with the [first course](../notebooks/01_memory.py).** Its four chapters teach the autocorrelation and the
-# spectrum, the clustering of real recordings, the Hurst exponent, and how to use them on a file of your own. It needs
-# one course in probability and some NumPy.
+# spectrum, the clustering of real recordings, the Hurst exponent, and how to use them on a file of your own. It
+# needs one course in probability, a little linear algebra and some NumPy.
 #
 # The rest of the book goes through three research papers, section by section. Peng, Rao and Zhao (2018a, 2018b)
-# cluster time series by their covariances. Lucas, Abry, Wendt and Didier (2022) count the different Hurst exponents in
-# one series of many channels. Every chapter is a notebook, and each claim has a check that runs whenever the book is
-# built. Where a paper and a computation disagree, we show what is printed, what we measure, and the repair.
+# cluster time series by their covariances. Lucas, Abry, Wendt and Didier (2022) count the different Hurst
+# exponents, which measure how long a series remembers its past, in one recording of many channels. Every
+# chapter is a notebook, and each claim has a check that runs whenever the book is built. Where a paper and a
+# computation disagree, we show what is printed, what we measure, and the repair.
 #
 # ## Does it work on real data?
 #
 # Burns et al. (2018) recorded seven shoulder exercises with a smart watch. We take away the labels of
 # their 140 recordings, and ask six methods to sort them into seven groups.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of six methods. Spectral clustering of band powers leads, closely followed by Ward's linkage, catch24 and SpectrumClustering."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The papers' method takes only one channel, so we give it the first of the watch's six. These recordings were among those that we had in view when we designed ours.", "name": "fig-front-result"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: three watch recordings, each a rough wave. Right: bars of the scores of six methods. Spectral clustering of band powers leads, closely followed by Ward's linkage, catch24 and SpectrumClustering."}, "figure": {"caption": "Three of the recordings, and each method's adjusted Rand index: 1 for the true groups, and about 0 for a guess. The papers' method takes only one channel, so we give it the first of the watch's six. These recordings were among those that we had in view when we designed our method, SpectrumClustering.", "name": "fig-front-result"}}
 watch, exercise = recordings.watch()
 first = [x[0] for x in watch]
 spectra = [np.log(welch(x)[1]).ravel() for x in watch]
@@ -129,9 +130,10 @@ assert max(scores) == scores[5] < scores[2] + 0.1
 
 # %% [markdown]
 # Our `SpectrumClustering` recovers much of the true grouping, though [not all](../notebooks/02_grouping.py). On these
-# recordings its three nearest rivals do a little better: k-means on catch24, the general-purpose features of the package
-# pycatch22, and scikit-learn's Ward's linkage and spectral clustering of log band powers. All three are behind it on
-# [the average of 21 labelled sets](performance.md#real-recordings), all of which shaped our method.
+# recordings three rivals do a little better. One is k-means on catch24, a set of general-purpose features from
+# the package pycatch22. The other two are Ward's linkage and spectral clustering, from scikit-learn, on our
+# library's log band powers. Chapter 2 teaches all three algorithms. These rivals are behind our method on
+# [the average of 21 labelled sets](performance.md#real-recordings), but we used those sets in designing it.
 #
 # ## A map of the book
 #
@@ -187,24 +189,29 @@ assert max(scores) == scores[5] < scores[2] + 0.1
 # - **To teach:** [courses of three, six and twelve weeks](teaching.md).
 # - **To use your data:** [chapter 4](../notebooks/04_your_data.py), then [the library](api.md).
 # - **To judge the papers:** [a verdict on each claim](claims.md), and the appendices on
-#   [simulating mBm](../notebooks/20_appendix_wood_chan.py), [the studies' curves](../notebooks/21_appendix_curves.py)
-#   and [later tests](../notebooks/22_appendix_later_tests.py).
+#   [simulating multifractional Brownian motion](../notebooks/20_appendix_wood_chan.py),
+#   [the studies' curves](../notebooks/21_appendix_curves.py) and
+#   [later tests](../notebooks/22_appendix_later_tests.py).
 # :::
 # ::::
 #
 # ## What the book finds
 #
+# This summary is for readers who know the field. The linked chapters explain its terms.
+#
 # - **Clustering by covariances works.** It recovers the groups as the series grow longer, where
 #   [comparing the values does not](#sec-euclidean-fails).
 # - **The logarithm that the papers print does not work.** Their transform of the covariances, $\log^*$, is
-#   [not consistent](../notebooks/11_log_transforms.py) on white noise. The gain that they report is real, and
-#   comes from another transform in the authors' code. Our transform, `log-corr`, is consistent for Gaussian
-#   processes whose covariances decay like a power or faster.
+#   [not consistent](../notebooks/11_log_transforms.py) on white noise: the dissimilarity between two of its
+#   paths does not vanish as they grow. The gain that they report is real, and comes from another transform in
+#   the authors' code. Our transform, `log-corr`, is consistent for Gaussian processes whose covariances decay
+#   like a power or faster.
 # - **Some results need more than they assume.** The [online theorem](../notebooks/10_online.py) needs a
 #   bounded dissimilarity and a condition on the weights. The [local theorems](../notebooks/13_clustering_mbm.py) need a
 #   growing window, and the [AR(1) study](../notebooks/12_simulations.py), as printed, needs an ergodic noise.
-# - **Equity markets differ in volatility.** The paper's offline clusters separate developed from emerging markets
-#   [far better than chance](../notebooks/14_equity.py). The clusters that we get with its measure, on public data, do not.
+# - **Equity markets differ in volatility.** The published offline clusters separate developed from emerging
+#   markets [far better than chance](../notebooks/14_equity.py). The clusters that we get with the same
+#   dissimilarity, on public data, do not.
 # - **The count of exponents reproduces** when the sources are mixed by an orthogonal matrix, as in the authors'
 #   demonstration data. It [splits equal exponents too often](../notebooks/16_counting.py) once other
 #   exponents differ, and other mixing matrices lower its score.
@@ -214,7 +221,7 @@ assert max(scores) == scores[5] < scores[2] + 0.1
 #   [the least error of any unbiased estimate](../notebooks/03_hurst_exponent.py). But a shift in level, short memory and noise all bias it.
 # - **The number of clusters can be found.** A threshold on the dissimilarity [provably finds it](#sec-threshold), on very long
 #   series. In simulation, a likelihood [finds it on far shorter ones](../notebooks/17_unknown_number.py), and counts
-#   exponents [under any mixing matrix](../notebooks/18_any_mixing.py). We also show where it fails.
+#   exponents [under any mixing matrix](../notebooks/18_any_mixing.py). We also show where the likelihood fails.
 #
 # ## Run it yourself
 #

@@ -167,20 +167,27 @@ assert np.mean(abs(acfs[2:, 1:]) < 2 / np.sqrt(154)) > 0.9
 # \mu = \mathbb{E} X_t \quad \text{and} \quad \gamma(k) = \operatorname{Cov}(X_t, X_{t+k}),
 # $$
 #
-# depends on the time $t$. Its ACF is then $\rho(k) = \gamma(k) / \gamma(0)$. This property is also called *weak* or
-# *wide-sense* stationarity.
+# depends on the time $t$. This is also called *weak* or *wide-sense* stationarity. The ACF of such a process is
+# $\rho(k) = \gamma(k) / \gamma(0)$.
 # :::
 #
+# Here $\mathbb{E}$ is the expectation. A negative lag adds nothing new, since $\gamma(-k) = \gamma(k)$. The
+# hats in {eq}`eq-sample-acf` mark estimates of $\gamma$ and $\rho$ from one path.
+#
 # A series with a trend is not stationary, and nor is one whose spread grows. A price wanders with no fixed
-# level, which is why we took the euro's daily moves, the changes in the logarithm of its price. Here are the
-# three simplest stationary processes.
+# level, which is why we took the euro's daily moves, the changes in the logarithm of its price. These are
+# called its *log returns*, or simply returns. Here are the three simplest stationary processes.
 #
 # (sec-white-noise)=
 # ### White noise
 #
 # *White noise* $Z_t$ has mean 0, a constant variance, and no correlation between different times. Its ACF is 0 at
-# every lag but 0. Unless we say otherwise, our $Z_t$ are independent standard normal values. We simulate `RUNS`
-# paths at once. Throughout the book, a row of an array is a path and a column is a time.
+# every lag but 0. Unless we say otherwise, our $Z_t$ are independent standard normal values.
+#
+# A sample autocorrelation is never exactly 0. For $n$ independent values it is roughly normal, with mean 0 and
+# standard deviation $1/\sqrt n$. So about 95% of them lie within $\pm 2/\sqrt n$, which is the grey band in our
+# ACF plots. To test that, we simulate `RUNS` paths at once. Throughout the book, a row of a NumPy array is a
+# path and a column is a time.
 
 # %%
 n = 1000
@@ -190,10 +197,8 @@ outside = abs(sample_acfs[:, 1:]) > 2 / np.sqrt(n)
 print(f"{outside.mean():.1%} of the sample autocorrelations are outside the band.")
 
 # %% [markdown]
-# A sample autocorrelation is never exactly 0. For independent noise it is roughly normal, with mean 0 and
-# standard deviation $1/\sqrt n$. So about 95% of them lie within $\pm 2/\sqrt n$, which is the grey band in our ACF plots.
-# One lag in twenty just outside the band is no evidence of memory. By this standard the euro's moves look like
-# white noise, and the sunspots do not.
+# So one lag in twenty just outside the band is no evidence of memory. By this standard the euro's moves look
+# like white noise, and the sunspots do not.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the standard deviation is $1/\\sqrt n$, and about one value in twenty is outside the band"}
 assert agrees(n * sample_acfs[:, 1:] ** 2, 1)
@@ -211,8 +216,8 @@ assert abs(outside.mean() - 0.045) < 5 * np.sqrt(0.045 / outside.size)
 # (sec-moving-average)=
 # ### The moving average
 #
-# To give noise a memory, let each shock $Z_t$ be felt again one step later. The result is a *moving average of order
-# one*, or **MA(1)**:
+# Think of each $Z_t$ as a *shock*, the new randomness that arrives at time $t$. To give noise a memory, let
+# each shock be felt again one step later. The result is a *moving average of order one*, or **MA(1)**:
 #
 # $$
 # X_t = Z_t + b Z_{t-1}.
@@ -253,8 +258,9 @@ plt.show()
 # Y_t = a Y_{t-1} + Z_t, \qquad |a| < 1.
 # $$ (eq-ar1-recursion)
 #
-# The shock $Z_t$ is uncorrelated with the past. So taking variances gives $\gamma(0) = a^2 \gamma(0) + 1$, and taking the
-# covariance of each side with $Y_{t-k}$ gives $\gamma(k) = a \gamma(k - 1)$ for $k \ge 1$. Therefore
+# The shock $Z_t$ is uncorrelated with the past, and by stationarity $Y_t$ and $Y_{t-1}$ have the same variance.
+# So taking the variance of each side gives $\gamma(0) = a^2 \gamma(0) + 1$, and taking the covariance of each
+# side with $Y_{t-k}$ gives $\gamma(k) = a \gamma(k - 1)$ for $k \ge 1$. Therefore
 #
 # $$
 # \gamma(k) = \frac{a^k}{1 - a^2}, \qquad \rho(k) = a^k,
@@ -273,7 +279,7 @@ print("theory:  ", (a ** np.arange(5)).round(2))
 # What should a path look like if $a$ is negative? Make a guess, and then compare $a = 0.9$ with $a = -0.9$ in
 # {numref}`fig-ar1-memory`.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The start of an AR(1) path, and the sample ACF of its 1,000 values. With a positive coefficient the path wanders slowly. With a negative one it zigzags, and its ACF alternates in sign.", "name": "fig-ar1-memory"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The start of an AR(1) path, and the sample ACF of its 1,000 values (dots) against the theory (dashed). With a positive coefficient the path wanders slowly. With a negative one it zigzags, and its ACF alternates in sign.", "name": "fig-ar1-memory"}}
 seed = rng.integers(2**32)  # every frame has the same shocks
 fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.2))
 left.set(xlabel="time $t$", ylabel="$y_t$")
@@ -310,8 +316,9 @@ for x, gamma in [(moving, (1 + b**2) * rho_ma), (y, gamma_ar)]:
 # ## The spectrum
 #
 # The sunspots' ACF takes dozens of lags to say one thing: there is a cycle of about eleven years. We can say
-# that directly if we describe a series by *frequency*. A wave with frequency $f$, in cycles per sample, has the
-# *period* $1/f$. The fastest wave that we can see goes up and down at alternate samples, and has $f = 1/2$.
+# that directly if we describe a series by *frequency*. Each value of a series is called a *sample*. The wave
+# $\cos(2 \pi f t)$ has the frequency $f$, in cycles per sample, and repeats after its *period* of $1/f$
+# samples. The fastest wave that we can see goes up and down at alternate samples, and has $f = 1/2$.
 #
 # To measure how much of the frequency $f$ a process holds, multiply its autocovariance by a cosine of that
 # frequency, and sum over the lags. The sum is large when the two oscillate in step.
@@ -327,9 +334,10 @@ for x, gamma in [(moving, (1 + b**2) * rho_ma), (y, gamma_ar)]:
 # Conversely, $\gamma(k) = \int_{-1/2}^{1/2} s(f) \cos(2 \pi f k) \, df$.
 # :::
 #
-# So the spectrum is the Fourier transform of the autocovariance, and each determines the other. It is never
-# negative, and at $k = 0$ the integral says that the area under it is the variance. **The spectrum shares out the
-# variance among the frequencies.** It is symmetric, so we draw only $f \ge 0$.
+# The sum over the lags is called the *Fourier transform* of the autocovariance. The two formulas show that the
+# spectrum and the autocovariance determine each other. The spectrum is never negative, and at $k = 0$ the
+# integral says that the area under it is the variance. **The spectrum shares out the variance among the
+# frequencies.** Since $s(-f) = s(f)$, we draw only the positive frequencies.
 #
 # For white noise only $\gamma(0)$ is left, so $s(f) = 1$: all frequencies are equally strong, as in white light. For
 # MA(1) the sum has one term, and for AR(1) it is a geometric series:
@@ -365,8 +373,15 @@ plt.show()
 # ### The periodogram
 #
 # To estimate the spectrum from a path, put the sample autocovariance $\hat\gamma$ in place of $\gamma$. The result is the
-# *periodogram*. At the frequencies $f = 1/n, 2/n, \dots$ it equals the squared magnitude of the path's discrete Fourier
-# transform, divided by $n$, so the fast Fourier transform (FFT) computes it.
+# *periodogram*. At the frequencies $f = 1/n, 2/n, \dots$, up to $1/2$, it equals
+#
+# $$
+# I(f) = \frac1n \Big| \sum_{t=1}^{n} x_t \, e^{-2 \pi i f t} \Big|^2 .
+# $$
+#
+# The sum is the path's *discrete Fourier transform*. It multiplies the path by a cosine and a sine of frequency
+# $f$, so it is large if the path holds such a wave. The fast Fourier transform (FFT) computes it at all these
+# frequencies at once. The height of a periodogram or a spectrum is called *power*.
 
 
 # %% tags=["given"]
@@ -383,7 +398,7 @@ def periodogram(x: np.ndarray) -> tuple:
 f, power = periodogram(spots.to_numpy())
 print(f"The highest peak has a period of {1 / f[power.argmax()]:.1f} years.")
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: the periodogram of the sunspots has a cluster of tall peaks near 0.09 cycles per year. Right: the periodogram of an AR(1) path scatters widely about its smooth spectrum."}, "figure": {"caption": "Left: the solar cycle is a cluster of peaks, because its length varies. Right: the periodogram of one AR(1) path scatters widely about the spectrum. Note the logarithmic axis.", "name": "fig-first-periodograms"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: the periodogram of the sunspots has several tall peaks near 0.09 cycles per year. Right: the periodogram of an AR(1) path scatters widely about its smooth spectrum."}, "figure": {"caption": "Left: the solar cycle shows as several neighbouring peaks, because its length varies. Right: the periodogram of one AR(1) path scatters widely about the spectrum (dashed), on a logarithmic axis.", "name": "fig-first-periodograms"}}
 fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.6))
 left.plot(f, power / 1000, linewidth=1)
 left.set(title="sunspots", xlabel="frequency (cycles per year)")
@@ -416,7 +431,8 @@ for x, spectrum in [(y, ar_spectrum(tried, a)), (moving, ma_spectrum(tried, b))]
 #
 # The mean $\mu$ and the autocovariance $\gamma$ are expectations: averages over all the paths that the process might
 # produce. Such an *ensemble average* goes down a column of our array `y`. But there is only one Sun, so with real
-# data we take a *time average*, along one row. Here are both, for the product of two neighbouring values.
+# data we take a *time average*, along one row. Here are both, for the product of two neighbouring values, whose
+# expectation is $\gamma(1)$.
 
 # %%
 print(f"ensemble average: {np.mean(y[:, 0] * y[:, 1]):.2f}")
@@ -430,7 +446,8 @@ print(f"theory:           {a / (1 - a**2):.2f}")
 # is as good as many short ones.
 #
 # Stationarity alone is not enough. Suppose that each path is recorded by its own sensor, which adds a random
-# level $L$ that never changes: $X_t = L + Y_t$.
+# level $L$ that never changes. We take $L$ standard normal, and independent of the AR(1) process $Y$:
+# $X_t = L + Y_t$.
 
 # %%
 level = rng.standard_normal((RUNS, 1))  # one draw for each path
@@ -458,10 +475,10 @@ assert all(
 )
 
 # %% [markdown]
-# The new process is stationary, with mean 0 and autocovariance $1 + \gamma(k)$. But the time average of a path
-# converges to that path's own $L$, and not to 0. No length of recording shows us a second draw of $L$. For the same
-# reason one path cannot prove that its process is ergodic: that is an assumption, which
-# [chapter 5](05_ergodicity.py) examines.
+# The new process is stationary, with mean 0 and autocovariance $1 + \gamma(k)$, where the 1 is the variance of
+# $L$. But the time average of a path converges to that path's own $L$, and not to 0. No length of recording
+# shows us a second draw of $L$. For the same reason one path cannot prove that its process is ergodic: that is
+# an assumption, which [chapter 5](05_ergodicity.py) examines.
 #
 # (sec-euclidean-fails)=
 # ## Compare ACFs, not values
@@ -476,7 +493,8 @@ assert all(
 #
 # No lag but 0 appears, so the expected distance ignores memory. AR(1) processes with $a = 0.6$ and $a = -0.6$ have
 # the same mean and variance. A wandering path should therefore be as far from another wandering path as from
-# a zigzagging one. For both kinds of pair, we measure the distance between the values and between the ACFs.
+# a zigzagging one. For both kinds of pair, we measure the distance between the values and between the ACFs up
+# to lag 3.
 
 
 # %%
@@ -500,9 +518,10 @@ plt.show()
 
 # %% [markdown]
 # By ergodicity, each sample ACF converges to the ACF of its process, so longer paths separate ever more clearly.
-# A clustering algorithm inherits this. We ask *k-means*, which [the next chapter](02_grouping.py) explains, to
-# split twenty paths of each process into two clusters. Here is the mean share of paths that it misplaces, over
-# forty runs of the experiment. Guessing would misplace a little under half.
+# So an algorithm should be able to sort the paths by their ACFs. We ask *k-means*, which
+# [the next chapter](02_grouping.py) explains, to split twenty paths of each process into two clusters. Here is
+# the mean share of paths that it misplaces, over forty runs of the experiment. We match the clusters to the
+# processes in the better of the two ways, so guessing would misplace a little under half.
 
 
 # %% tags=["hide-input"]
@@ -607,8 +626,8 @@ What kind of process is this?
 # %% [markdown]
 # :::{exercise} Read the mechanism from one path
 # :label: ex-read-mechanism
-# An MA(1) path has a hidden $b$ between $-0.6$ and $0.6$, and is recorded in unknown units. Write `estimate_b(path)`,
-# which finds $b$ from the sample ACF.
+# A long MA(1) path has a hidden $b$ between $-0.6$ and $0.6$, and is recorded in unknown units. Write
+# `estimate_b(path)`, which finds $b$ from the sample ACF.
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -620,7 +639,9 @@ What kind of process is this?
 # :::{solution-start} ex-read-mechanism
 # :class: dropdown
 # :::
-# The equation $\rho(1) = b / (1 + b^2)$ is a quadratic in $b$. Its roots are $b$ and $1/b$, and we take the one with $|b| < 1$.
+# The equation $\rho(1) = b / (1 + b^2)$ is the quadratic $\rho b^2 - b + \rho = 0$, where $\rho = \rho(1)$. Its
+# roots are reciprocals of each other. The one with $|b| < 1$ is $2 \rho / (1 + \sqrt{1 - 4 \rho^2})$, written
+# so that it also works at $\rho = 0$. The units do not matter, since the ACF has none.
 
 
 # %% tags=["solution"]
@@ -662,7 +683,7 @@ def _(rng: np.random.Generator) -> None:
 # :class: dropdown
 # :::
 # Only $\gamma(0) = 1 + b^2$ and $\gamma(d) = b$ are not zero. For $b = 1$ the spectrum vanishes at the odd multiples of $1/(2d)$,
-# where the echo arrives half a period late and cancels the wave.
+# where the echo arrives an odd number of half periods late and cancels the wave.
 
 
 # %% tags=["solution"]
@@ -692,8 +713,9 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} What memory costs
 # :label: ex-memory-costs
-# On paper: show that the mean of a long path has a variance near $s(0)/n$. How many values of an AR(1) process with
-# $a = 0.9$ give as precise a mean as 100 independent values of the same variance?
+# On paper: show that the mean of a long path has a variance near $s(0)/n$. (The variance of a sum is the sum of
+# the covariances of all pairs of its terms.) How many values of an AR(1) process with $a = 0.9$ give as precise
+# a mean as 100 independent values of the same variance?
 # :::
 
 # %% [markdown] tags=["solution"]
@@ -701,8 +723,8 @@ def _(rng: np.random.Generator) -> None:
 # :class: dropdown
 # :::
 # The variance is $n^{-2} \sum_{t, u} \gamma(|t - u|)$. For most $t$, the sum over $u$ is near $\gamma(0) + 2 \sum_{k \ge 1} \gamma(k) = s(0)$, which
-# gives $s(0)/n$. Independent values give $\gamma(0)/n$. For AR(1) the ratio is $(1 + a)/(1 - a) = 19$, so we need about
-# 1,900 values.
+# gives $s(0)/n$. Independent values give $\gamma(0)/n$. For AR(1), {eq}`eq-ar1-acf` and {eq}`eq-ma-ar-spectra`
+# give the ratio $s(0) / \gamma(0) = (1 + a)/(1 - a) = 19$, so we need about 1,900 values.
 #
 # :::{solution-end}
 # :::
@@ -710,9 +732,9 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} The cycles of the Pacific
 # :label: ex-pacific-cycle
-# The array `sea`, below, holds NOAA's monthly sea temperatures off Peru from 1950 to 2010. Write `main_period(x)`,
-# which returns the period of the periodogram's highest peak, and apply it to `sea`. Then subtract from each value
-# the mean for its calendar month, and apply it again. What is left?
+# The array `sea`, below, holds the monthly sea temperatures off Peru from 1950 to 2010, from the US agency
+# NOAA. Write `main_period(x)`, which returns the period of the periodogram's highest peak, and apply it to
+# `sea`. Then subtract from each value the mean for its calendar month, and apply it again. What is left?
 # :::
 
 # %% tags=["given"]

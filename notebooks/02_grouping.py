@@ -24,7 +24,7 @@
 # - read a dendrogram, and score a clustering by the adjusted Rand index;
 # - use `SpectrumClustering`, and find out what its clusters mean.
 #
-# You need [the spectrum and the periodogram](#sec-spectrum).
+# You need [the spectrum and the periodogram](#sec-spectrum), and in one section eigenvectors.
 # :::
 
 # %% tags=["hide-cell"]
@@ -67,8 +67,8 @@ print(
 # We call the recordings of one exercise a *group*, and a set that a method puts together a *cluster*. No
 # method will see the labels in `exercise`. We keep them to judge whether the clusters match the groups.
 #
-# We start with three exercises, and come back to all seven later. **These three are an easy case:** we tried
-# all 35 ways to choose three, and picked one of those that come apart best.
+# We start with the 60 recordings of three exercises, and come back to all seven later. **These three are an
+# easy case:** we tried all 35 ways to choose three, and picked one of those that come apart best.
 
 # %%
 THREE = ["ABD", "PEN", "TRAP"]
@@ -95,7 +95,8 @@ plt.show()
 # The periodogram is a good start, since it says how much of the variance lies at each frequency. But its
 # values are noisy, and a longer recording has more of them. So we cut the frequency axis into twenty fixed
 # *bands*, and average the periodogram in each. This average is the *band power*. We make the bands narrow at
-# low frequencies, where the rhythm of an exercise lies.
+# low frequencies, where the rhythm of an exercise lies. Our figures give frequencies in hertz (Hz), or cycles a
+# second: that is cycles per sample times `RATE`.
 
 # %% tags=["given"]
 EDGES = 0.5 * np.linspace(0.15, 1, 21) ** 3  # of the bands, in cycles per sample
@@ -146,7 +147,8 @@ points.shape
 # ## k-means
 #
 # A good cluster is tight: its points $p_i$ lie close to their mean, which is called the *centre* or centroid.
-# *k-means* looks for the $k$ clusters with the smallest *within-cluster sum of squares*,
+# We choose a number of clusters $k$, and *k-means* looks for the $k$ clusters with the smallest *within-cluster
+# sum of squares*,
 #
 # $$
 # \sum_{j=1}^{k} \; \sum_{i \text{ in cluster } j} \| p_i - c_j \|^2 ,
@@ -179,7 +181,7 @@ def lloyd(points: np.ndarray, centres: np.ndarray) -> tuple:
 # many recordings of each exercise fall in each cluster.
 
 
-# %% mystnb={"figure": {"caption": "Recordings by exercise and by k-means cluster. Each exercise has a cluster to itself.", "name": "tab-watch-three"}}
+# %% mystnb={"figure": {"caption": "The number of recordings of each exercise (rows) in each k-means cluster (columns). Each exercise has a cluster to itself.", "name": "tab-watch-three"}}
 def k_means(points: np.ndarray, k: int) -> np.ndarray:
     results = [lloyd(points, rng.choice(points, k, replace=False)) for _ in range(200)]
     labels, _ = min(results, key=lambda result: result[1])
@@ -202,14 +204,15 @@ assert correct[0] and not correct[-1] and np.mean(correct) < 0.5
 #
 # The repeated starts were needed, as most single starts end in a worse local minimum. {numref}`fig-watch-starts`
 # shows what that looks like. We cannot draw 120 dimensions, so it shows the points along the two directions in
-# which they vary most, their first two *principal components*. In daily work, use scikit-learn's `KMeans`, and
-# set its `n_init` to the number of starts.
+# which they vary most, their first two *principal components*. In daily work, use scikit-learn:
+# `KMeans(k, n_init=200).fit_predict(points)` makes 200 starts, and returns the labels.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Two copies of a scatter plot of sixty points, each coloured by three clusters, with crosses at the centres. The two clusterings differ."}, "figure": {"caption": "The clusters from the best and the worst of 200 starts of Lloyd's algorithm. Colours mark the clusters, and crosses their centres. Only the clusters on the left are the three exercises.", "name": "fig-watch-starts"}}
 flat = PCA(2).fit_transform(points)
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7, 2.6))
 for ax, (labels, total) in zip(axes, [single[0], single[-1]], strict=True):
-    for j, marker in enumerate("os^"):
+    codes = [np.searchsorted(THREE, group[labels == j]).mean() for j in range(3)]
+    for j, marker in zip(np.argsort(codes), "os^", strict=True):  # exercises' colours
         ax.plot(*flat[labels == j].T, marker)
         ax.plot(*flat[labels == j].mean(axis=0), "kx", markersize=9, zorder=3)
     ax.set(title=f"sum of squares {total:,.0f}", xlabel="first principal component")
@@ -250,7 +253,7 @@ plt.show()
 # the same clusters.
 
 
-# %%
+# %% tags=["given"]
 def ward(points: np.ndarray, k: int) -> np.ndarray:
     tree = hierarchy.linkage(points, method="ward")
     return hierarchy.fcluster(tree, k, criterion="maxclust")  # cut into k branches
@@ -264,8 +267,8 @@ assert rand_score(group, ward(points, 3)) == 1
 # ## The neighbour graph and spectral clustering
 #
 # Both methods so far favour round clusters, because they measure distances from a centre. A real group can
-# be long and thin. A slow lifter may not resemble a fast one at all, although a chain of people at speeds in
-# between connects the two.
+# be long and thin. Someone who does an exercise slowly may not resemble someone who does it fast, although a
+# chain of people at speeds in between connects the two.
 #
 # To follow such chains, we join each point by an *edge* to its nearest neighbours. The result is the
 # *nearest-neighbour graph*. We store it as a matrix $A$, in which $A_{ij} = 1$ if points $i$ and $j$ are
@@ -305,9 +308,9 @@ explore(
 )
 
 # %% [markdown]
-# Compare 1, 7 and 30 neighbours in {numref}`fig-watch-graph`. With one, each exercise falls into small
-# pieces. With 30, the exercises are tangled together. With seven, each exercise is well connected, and few
-# edges lead out of it. For $N$ points, about $\sqrt N$ neighbours is a common choice.
+# Compare 1, 7 and 30 neighbours in {numref}`fig-watch-graph`. With one neighbour, each exercise falls into
+# small pieces. With 30, the exercises are tangled together. With seven, each exercise is well connected, and
+# few edges lead out of it. For $N$ points, about $\sqrt N$ neighbours is a common choice.
 #
 # We now want to split the graph by cutting few edges. Give each point $i$ a number $v_i$, and add up the
 # squared differences along the edges:
@@ -317,13 +320,18 @@ explore(
 # $$
 #
 # Here $D$ is the diagonal matrix that holds each point's number of edges, and $L$ is called the *graph
-# Laplacian*. If $v$ is constant on each cluster, only the few edges between clusters add to the sum, so the
-# sum is small. By linear algebra, the $k$ orthogonal unit vectors that make $v^\top L v$ smallest are the
-# eigenvectors of $L$ with the $k$ smallest eigenvalues. So we expect these to be nearly constant on each cluster.
+# Laplacian*. Suppose that $v$ is 1 on one cluster and 0 elsewhere. Then each edge that leaves the cluster adds
+# 1 to the sum, and the others add nothing, so the sum counts the edges that we cut. There are $k$ such vectors,
+# one for each cluster. They are orthogonal, and for good clusters their sums are small.
 #
-# We use them as $k$ new coordinates for the points. Each cluster, however long it was, then shrinks to a
-# small clump, which k-means finds easily. This is *spectral clustering*. It is named after the eigenvalues of
-# $L$, which are also called a spectrum; the name has nothing to do with frequencies.
+# We cannot try all vectors of zeros and ones, so we allow any real numbers. By linear algebra, the $k$
+# orthogonal unit vectors that make $v^\top L v$ smallest are the eigenvectors of $L$ with the $k$ smallest
+# eigenvalues. So we expect these to be nearly constant on each cluster.
+#
+# Each eigenvector has one entry for each point, so together they give every point $k$ new coordinates. Each
+# cluster, however long it was, then shrinks to a small clump, which k-means finds easily. This is *spectral
+# clustering*. It is named after the eigenvalues of $L$, which are also called a spectrum; the name has nothing
+# to do with frequencies.
 
 
 # %%
@@ -343,11 +351,11 @@ assert rand_score(group, spectral(points, 3)) == 1
 # %% [markdown]
 # ### All three in one call
 #
-# k-means and Ward's linkage may cut a long group in two. The graph follows such a group, but it forgets how
-# far apart the points are. So our library's method, `SpectrumClustering`, runs all three, and keeps together
-# the recordings that most of them put together. It takes the recordings themselves, and computes the log band
-# powers and a few further features, such as the correlation of each two channels in each band. Here we give it
-# all 140 recordings, and ask for seven clusters.
+# k-means and Ward's linkage may cut a long group in two. Spectral clustering follows such a group, but its
+# graph forgets how far apart the points are. So our library's method, `SpectrumClustering`, runs all three, and
+# keeps together the recordings that most of them put together. It takes the recordings themselves, and computes
+# the log band powers and a few further features, such as the correlation of each two channels in each band.
+# Here we give it all 140 recordings, and ask for seven clusters.
 
 # %%
 model = ss.SpectrumClustering(7).fit(watch)
@@ -372,7 +380,8 @@ model.labels_[:20]  # the clusters of the first twenty recordings
 # :::
 #
 # The adjustment matters. With seven groups, most pairs are apart in any clustering, so even shuffled labels
-# have a high Rand index. The ARI is 1 for the true groups, and near 0 for a guess.
+# have a high Rand index. We score a clustering by its ARI against the true groups. That is 1 for a perfect
+# match, and near 0 for a guess.
 
 # %%
 guess = rng.permutation(exercise)
@@ -410,15 +419,17 @@ assert 0.45 < library_score < with_log["Ward's linkage"] - 0.05
 # however. On the average of [21 labelled data sets](../book/performance.md#real-recordings),
 # `SpectrumClustering` is ahead of the five rivals tried there, which include k-means, spectral clustering
 # and Ward's linkage. **We designed the method and chose its settings with those data sets in view, the
-# watch recordings among them.** Our twenty bands are spaced as its bands are. So all these scores may be a
-# little better than you would get on new data.
+# watch recordings among them.** The twenty bands of this chapter copy the spacing of the library's bands. So
+# all these scores may be a little better than you would get on new data. The front page's scores for Ward's
+# linkage and spectral clustering differ from those here, because it uses the library's band powers and
+# scikit-learn's functions.
 #
 # (sec-watch-arms)=
 # ## What did it get wrong?
 #
 # A score says how much is wrong. To see what is wrong, go back to the table of counts.
 
-# %% mystnb={"figure": {"caption": "Recordings by exercise and by cluster of SpectrumClustering. Three exercises have a cluster to themselves.", "name": "tab-watch-tally"}}
+# %% mystnb={"figure": {"caption": "The number of recordings of each exercise (rows) in each cluster of SpectrumClustering (columns). PEN, ROW and TRAP each have a cluster of their own.", "name": "tab-watch-tally"}}
 pd.crosstab(exercise, model.labels_, rownames=["exercise"], colnames=["cluster"])
 
 # %% [markdown]
@@ -429,7 +440,7 @@ pd.crosstab(exercise, model.labels_, rownames=["exercise"], colnames=["cluster"]
 #
 # Each person did each exercise with both arms, and the data say which arm wore the watch.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The 80 recordings of ABD, FEL, ER and IR, by arm and by cluster. No cluster holds both arms.", "name": "tab-watch-arms"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The 80 recordings of ABD, FEL, ER and IR, by arm (rows) and by cluster (columns). No cluster holds both arms.", "name": "tab-watch-arms"}}
 file = metadata.distribution("seglearn").locate_file("seglearn/data/watch_dataset.npy")
 arm = np.where(np.load(str(file), allow_pickle=True).item()["side"], "right", "left")
 four = np.isin(exercise, ["ABD", "FEL", "ER", "IR"])
@@ -466,7 +477,7 @@ assert np.mean(positive[four] == (arm[four] == "right")) > 0.95
 #   method.
 # - `SpectrumClustering` recovers three of the seven exercises, and splits the other four by arm.
 #
-# [Your own data](04_your_data.py) shows what to do when there are no labels to judge by.
+# [Chapter 4](04_your_data.py) shows what to do when there are no labels to judge by.
 #
 # ## Further reading
 #
@@ -603,8 +614,9 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} A very small group
 # :label: ex-graph-small-group
-# Add three recordings of an eighth exercise, close to each other and very far from all 140 others. Will they
-# form a separate piece of the graph with 11 neighbours? What will the dendrogram show?
+# Add three recordings of an eighth exercise, close to each other and very far from all 140 others. If each
+# point is joined to its 11 nearest neighbours, will the three form a separate piece of the graph? What will the
+# dendrogram show?
 # :::
 
 # %% [markdown] tags=["solution"]
@@ -669,7 +681,8 @@ def _(rng: np.random.Generator) -> None:
 # :label: ex-watch-sensors
 # A cheaper watch would have only the accelerometer (channels 0, 1, 2) or only the gyroscope (3, 4, 5). Write
 # `sensor_score(channels)`: the ARI of Ward's linkage, with seven clusters, on the log band powers of those
-# channels in all 140 recordings. Which sensor would you keep?
+# channels in all 140 recordings. The argument is a list, so `x[channels]` picks those channels of a recording
+# `x`. Which sensor would you keep?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -686,8 +699,7 @@ def _(rng: np.random.Generator) -> None:
 # %% tags=["solution"]
 def sensor_score(channels: list) -> float:
     rows = np.log([band_power(x[channels]) for x in watch])
-    labels = hierarchy.fcluster(hierarchy.ward(rows), 7, "maxclust")
-    return adjusted_rand_score(exercise, labels)
+    return adjusted_rand_score(exercise, ward(rows, 7))
 
 
 print(*(f"{c}: {sensor_score(c):.2f}" for c in ([0, 1, 2], [3, 4, 5])), sep="\n")

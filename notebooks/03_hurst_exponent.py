@@ -10,9 +10,10 @@
 # # The Hurst exponent
 #
 # How large must a reservoir be, if it is to turn an uneven river into a steady supply? Harold Hurst spent
-# decades on that question for the Nile. He found that the textbook answer was far too small, because wet years
-# follow wet years, and dry follow dry, for decades on end. The number that measures this persistence now bears
-# his name. It is used for heartbeats, network traffic and prices, and it is easy to get wrong.
+# decades on that question for the Nile. He found that the textbook answer, which takes the years to be
+# independent, was far too small, because wet years follow wet years, and dry follow dry, for decades on end.
+# The number that measures this persistence now bears his name. It is used for heartbeats, network traffic and
+# prices, and it is easy to get wrong.
 #
 # :::{admonition} In this chapter
 # :class: goals
@@ -70,7 +71,7 @@ def quietly(
 years, flow = nile.load_pandas().data.to_numpy().T
 level = np.cumsum(flow - flow.mean())
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: the Nile's yearly flow, mostly above its mean before 1899 and below it afterwards. Right: the reservoir's level rises until 1898 and then falls, over a far wider range than for shuffled years."}, "figure": {"caption": "Left: the Nile at Aswan, from Cobb (1978), and its mean (dashed). Right: the reservoir's level, for the real order of the years (blue) and for five random orders (grey). Both axes are in units of $10^8$ cubic metres.", "name": "fig-nile-flow"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: the Nile's yearly flow, mostly above its mean before 1899 and below it afterwards. Right: the reservoir's level rises until 1898 and then falls, over a far wider range than for shuffled years."}, "figure": {"caption": "Left: the Nile at Aswan, from Cobb (1978), and its mean (dashed). Right: the reservoir's level, for the real order of the years (blue) and for five random orders (grey). Flow and level are in units of $10^8$ cubic metres.", "name": "fig-nile-flow"}}
 shuffled = rng.permuted(np.tile(flow - flow.mean(), (RUNS, 1)), axis=1).cumsum(axis=1)
 fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.6))
 left.plot(years, flow, linewidth=1)
@@ -86,9 +87,9 @@ assert np.ptp(level) > 2 * np.ptp(shuffled, axis=1).mean()
 
 # %% [markdown]
 # Shuffling the years keeps every value and destroys the memory, and then a reservoir of under half the size
-# will do. For independent values, the range over $m$ years grows like $m^{1/2}$, as the standard deviation of
-# their sum does. In records of rivers, rainfall and tree rings, Hurst (1951) found that it grew like $m^H$,
-# with $H$ near 0.7. What kind of process does that?
+# will do, on average. For independent values, the range over $m$ years grows like $m^{1/2}$, as the standard
+# deviation of their sum does. In records of rivers, rainfall and tree rings, Hurst (1951) found that it grew
+# like $m^H$, with $H$ near 0.7. What kind of process does that?
 #
 # (sec-hurst-long-memory)=
 # ## Long memory
@@ -102,7 +103,8 @@ assert np.ptp(level) > 2 * np.ptp(shuffled, axis=1).mean()
 #
 # The autocovariance $\gamma(k)$ of an AR or MA process decays geometrically or faster, so the sum on the right
 # converges, as a rule to a positive constant. The variance then grows like $m$, and the standard deviation like
-# $m^{1/2}$, as for independent values. This is *short memory*. To explain Hurst's finding, the sum must diverge.
+# $m^{1/2}$, as for independent values. This is *short memory*. To explain Hurst's finding, the sum of the
+# autocovariances must diverge.
 #
 # :::{prf:definition} Long memory and the Hurst exponent
 # :label: def-long-memory
@@ -110,15 +112,19 @@ assert np.ptp(level) > 2 * np.ptp(shuffled, axis=1).mean()
 # exponent* is $H$ if the standard deviation of a sum of $m$ consecutive values grows like $m^H$ for large $m$.
 # :::
 #
-# The simplest model is *fractional Gaussian noise* (fGn). It is the stationary Gaussian process for which that
-# standard deviation is exactly $\sigma m^H$ at every $m$, with $0 < H < 1$. This requirement fixes its ACF:
+# The simplest model is *fractional Gaussian noise* (fGn). A process is *Gaussian* if any set of its values is
+# jointly normal, so that its mean and autocovariance describe it fully. fGn is the stationary Gaussian process
+# for which a sum of $m$ values has the standard deviation $\sigma m^H$ exactly, at every $m$, with $0 < H < 1$.
+# For $m = 2$, {eq}`eq-variance-of-sum` then says that $2^{2H} = 2 + 2 \rho(1)$, which fixes $\rho(1)$. Each
+# further $m$ fixes one more lag, and the result is
 #
 # $$
 # \rho(k) = \tfrac12 \left( |k + 1|^{2H} - 2 |k|^{2H} + |k - 1|^{2H} \right) \approx H (2H - 1) \, k^{2H - 2},
 # $$ (eq-fgn-acf)
 #
 # where the approximation holds at large lags. The cumulative sum of fGn is called *fractional Brownian motion*
-# (fBm), and fGn is said to be its *increments*. Compare the three exponents 0.2, 0.5 and 0.8 in {numref}`fig-fgn-steps`.
+# (fBm), and the values of fGn are its *increments*, or changes from one time to the next. Compare the three
+# exponents 0.2, 0.5 and 0.8 in {numref}`fig-fgn-steps`.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The ACF of fractional Gaussian noise (left), and one path of its cumulative sum, fractional Brownian motion (right). The dashed line is the ACF of an AR(1) process with the same correlation at lag 1.", "name": "fig-fgn-steps"}}
 lags, seed = np.arange(1, 21), rng.integers(2**32)
@@ -191,8 +197,9 @@ def log_slope(statistic: Callable, shortest: int, longest: int) -> float:
 
 # %% [markdown]
 # There is a catch. The power law holds only for large $m$, and at small $m$ R/S grows faster, so even white
-# noise gives a slope above $1/2$. Anis and Lloyd (1976) found the exact mean of R/S for Gaussian white noise. The
-# usual correction divides by it. White noise then has a slope of 0, so we add $1/2$ back.
+# noise gives a slope above $1/2$. Anis and Lloyd (1976) found the exact mean of R/S for Gaussian white noise,
+# which `anis_lloyd` computes. The usual correction divides R/S by that mean, and so subtracts the slope of
+# white noise from that of the series. White noise itself is then left with a slope of 0, so we add $1/2$ back.
 
 
 # %%
@@ -216,8 +223,8 @@ print(f"Plain: {rs_hurst(flow, corrected=False):.2f}. Corrected: {rs_hurst(flow)
 # A range depends on just two extreme points. *Detrended fluctuation analysis*, which C.-K. Peng et al. (1994)
 # devised for DNA sequences, uses every point. Take the cumulative sum of the whole series, and cut it into
 # segments of $m$ values. Fit a straight line to each segment. The *fluctuation* $F(m)$ is the root mean square of
-# the residuals, and it too grows like $m^H$. DFA of order 2 fits parabolas, and so ignores a linear trend in
-# the series, whose cumulative sum is a parabola.
+# the residuals, the departures from those lines, and it too grows like $m^H$. This is DFA of order 1. DFA of
+# order 2 fits parabolas, and so ignores a linear trend in the series, whose cumulative sum is a parabola.
 
 
 # %% tags=["given"]
@@ -230,8 +237,9 @@ def fluctuation(x: np.ndarray, m: int, order: int = 1) -> float:
 
 # %% [markdown]
 # DFA is also biased at small scales, and has the same remedy (Kantelhardt et al., 2001). For white noise and
-# order $q$, the mean of $F(m)^2$ is proportional to $m - (q + 1)^2 / m$. We stop at a quarter of the length,
-# since $F(m)$ is erratic when it comes from very few segments.
+# order $q$, the mean of $F(m)^2$ is proportional to $m - (q + 1)^2 / m$. So we divide $F(m)$ by the square root
+# of that, fit the slope, and add $1/2$. The largest scale is a quarter of the length, since $F(m)$ is erratic
+# when it comes from very few segments.
 
 
 # %% tags=["given"]
@@ -245,7 +253,7 @@ def dfa_hurst(x: np.ndarray, shortest: int = 4, order: int = 1) -> float:
 # %%
 print(f"DFA: {dfa_hurst(flow):.2f}")
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The Nile's rescaled range and fluctuation against the scale, on log axes. Both rise more steeply than the curves for white noise, with some scatter."}, "figure": {"caption": "The Nile's R/S and fluctuation (dots) rise faster with the scale than those of white noise (dashed). Each corrected estimate is 1/2 plus the difference between the two slopes. The fluctuation is in standard deviations of the flow.", "name": "fig-nile-rs-dfa"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The Nile's rescaled range and fluctuation against the scale, on log axes. Both rise more steeply than the curves for white noise, with some scatter."}, "figure": {"caption": "The Nile's R/S and fluctuation (dots) rise faster with the scale than those of white noise (dashed), on log axes. Each corrected estimate is 1/2 plus the difference between the two slopes. The fluctuation is in standard deviations of the flow.", "name": "fig-nile-rs-dfa"}}
 fig, (left, right) = plt.subplots(1, 2, figsize=(7, 2.6))
 wide, narrow = (
     np.geomspace(*ends, 10).round().astype(int) for ends in [(8, 50), (4, 25)]
@@ -279,22 +287,32 @@ for m in (5, 20):
 # ## Whittle's likelihood
 #
 # R/S and DFA leave us to choose the scales, and give no standard error: the points in {numref}`fig-nile-rs-dfa`
-# come from the same data, so the usual error of a regression does not apply. A third method fits fGn by maximum
-# likelihood, and works with the spectrum. Near frequency 0, the spectrum of fGn is proportional to $f^{1 - 2H}$. So
-# long memory shows as power that grows without limit at low frequencies.
+# come from the same data, so the usual error of a regression does not apply. A third method fits fGn by
+# *maximum likelihood*: it picks the $H$ under which the data have the highest probability density. It works
+# with the spectrum. Near frequency 0, the spectrum of fGn is proportional to $f^{1 - 2H}$. So long memory shows
+# as power that grows without limit at low frequencies.
 #
-# Whittle (1953) used the fact that the values $I_j$ of the periodogram are nearly independent, each with
-# a nearly exponential distribution. Write the mean of $I_j$ under the model as $\sigma^2 s_j(H)$. The log-likelihood is then
-# $-\sum_j [\log (\sigma^2 s_j) + I_j / (\sigma^2 s_j)]$, and the best $\sigma^2$ is the mean of $I_j / s_j$. With that
-# substituted, maximising the likelihood is the same as minimising
+# Whittle (1953) used the fact that the periodogram's values $I_j$, at the frequencies $j/n$, are nearly
+# independent, each with a nearly exponential distribution. An exponential variable with mean $\mu$ has the
+# density $e^{-I/\mu} / \mu$. Write the mean of $I_j$ under the model as $\sigma^2 s_j(H)$. Independent densities
+# multiply, so the logarithm of the joint density, the *log-likelihood*, is
+#
+# $$
+# -\sum_j \Big( \log (\sigma^2 s_j) + \frac{I_j}{\sigma^2 s_j} \Big).
+# $$
+#
+# Its derivative in $\sigma^2$ is 0 when $\sigma^2$ is the mean of $I_j / s_j$ over $j$. With that substituted,
+# maximising the likelihood is the same as minimising
 #
 # $$
 # D(H) = \log \Big( \operatorname{mean}_j \frac{I_j}{s_j(H)} \Big) + \operatorname{mean}_j \log s_j(H).
 # $$
 #
-# For $s_j$ we take the exact mean of the periodogram of $n$ values. It is the sum that defines the spectrum, with
-# the weights of {eq}`eq-variance-of-sum`: $\sum_{|k| < n} (1 - |k|/n) \rho(k) \cos(2 \pi j k / n)$. We leave out frequency 0,
-# which holds only the mean of the series. The function `deviance` computes $D(H)$.
+# For $s_j$ we take the exact expectation of $I_j$, for $n$ values of fGn with $\sigma = 1$. It is the sum that
+# defines the spectrum, with the weights of {eq}`eq-variance-of-sum`:
+# $\sum_{|k| < n} (1 - |k|/n) \rho(k) \cos(2 \pi j k / n)$. We leave out frequency 0, which holds only the mean
+# of the series. The function `deviance` computes $D(H)$, and takes $\rho(k)$ from the library's
+# `fgn_autocovariance`.
 
 
 # %% tags=["given"]
@@ -341,7 +359,7 @@ axes[0].set_ylabel("estimate minus truth")
 fig.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper center")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: R/S has these biases, and DFA and Whittle little; on 1,024 values DFA's spread is over 1.4 times Whittle's"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: plain and corrected R/S are biased, and DFA and Whittle much less; on 1,024 values DFA's spread is over 1.4 times Whittle's"}
 assert (bias[:, 0, 1] > 0.03).all() and (abs(bias[:, 1, 1]) < 0.04).all()
 assert (bias[:, 1, 0] > 0.02).all() and (bias[:, 1, 3] < -0.1).all()
 assert (abs(bias[0, 2:]) < 0.07).all() and (abs(bias[1, 2:]) < 0.035).all()
@@ -400,15 +418,19 @@ assert (spreads.loc[guarded] > 2 * spreads.loc["Whittle"]).all(axis=None)
 # (sec-estimate-hurst)=
 # ## The library's estimate
 #
-# `ss.estimate_hurst` maximises Whittle's likelihood, in a version that uses the cosine transform. It adds a
-# standard error, and a p-value for the hypothesis that the series is fGn. It also makes a second estimate,
-# `low_hurst`, from the low frequencies alone and with any linear trend removed, as in the *local Whittle* method
-# (Robinson, 1995). If the p-value is under 0.01 it warns, and under 0.00001 it reports the second estimate
-# as `hurst`. On the two misfitting series of {numref}`tab-hurst-misfit` it nearly always warns, but often does not
-# switch, so `hurst` is still biased. Whenever you see the warning, read `low_hurst`.
+# `ss.estimate_hurst` maximises a variant of Whittle's likelihood, and adds a standard error. It also
+# tests the fit. The test's *p-value* is the probability that true fGn would fit as badly as this series does, or
+# worse. So a small p-value is evidence that the series is not fGn.
 #
-# You must say what kind of series you have. Use `kind="increments"` for a stationary series, like fGn, a river's
-# flow or daily returns. Use `kind="path"`, the default, for a cumulative sum, like fBm or a log price.
+# Besides its main estimate, `hurst`, the function makes a second one, `low_hurst`, from the low frequencies
+# alone and with any linear trend removed, as in the *local Whittle* method (Robinson, 1995). If the p-value is
+# under 0.01 it warns, and under 0.00001 it reports the second estimate as `hurst`. On the two misfitting series
+# of {numref}`tab-hurst-misfit` it nearly always warns, but often does not switch, so `hurst` is still biased.
+# Whenever you see the warning, read `low_hurst`.
+#
+# You must say what kind of series you have. Use `kind="increments"` for a stationary series, like fGn, a
+# river's flow or daily log returns. Use `kind="path"`, the default, for a cumulative sum, like fBm or a log
+# price.
 
 
 # %%
@@ -434,7 +456,7 @@ assert (off.loc["library: hurst"] > 0.03).all()
 #
 # So the Nile is far from white noise, and fGn fits it. But look again at {numref}`fig-nile-flow`. Cobb (1978)
 # found that the mean flow dropped around 1898. One such step, or *change point*, would also put wet years
-# together and dry years together. Let us subtract from each of the two periods its own mean.
+# together and dry years together. Let us subtract from each of the two parts its own mean.
 
 # %%
 early = years <= 1898
@@ -442,10 +464,10 @@ step = np.where(early, flow[early].mean(), flow[~early].mean())
 stepless = report(flow - step)
 
 # %% [markdown]
-# What remains is within two standard errors of white noise. Was the memory never there? Not so fast. A series
-# with long memory wanders, so it often seems to have a step, and removing that step lowers its estimate too.
-# The year was also chosen by looking at the data. For a fair comparison we simulate rivers under each
-# explanation, and remove from every river the step that fits it best.
+# The estimate is now within two standard errors of $1/2$, the exponent of white noise. Was the memory never
+# there? That does not follow. A series with long memory wanders, so it often seems to have a step, and removing
+# that step lowers its estimate too. The year was also chosen by looking at the data. For a fair comparison we
+# simulate rivers under each explanation, and remove from every river the step that fits it best.
 
 
 # %%
@@ -501,19 +523,21 @@ assert sea.model_hurst[0] > 1 and 24 < sea.shortest_periods[0] < 48
 assert sea.p_values[0] < 0.01 and sea.confidence_intervals()[0, 1] < 0.6
 
 # %% [markdown]
-# Each month is so like the last that the fit to all frequencies exceeds 1, which no fGn can; the library then
-# also reports the second estimate. Over periods of years there is no sign of long memory. Nor should we trust the
-# low value, since El Niño's own cycle lies among those periods and pulls the estimate down.
+# Each month is so like the last that the fit to all frequencies exceeds 1, which no fGn can; in that case too,
+# the library reports `low_hurst` as its estimate. Over periods of years there is no sign of long memory. Nor
+# should we trust the low value, since El Niño's own cycle lies among those periods and pulls the estimate down.
 #
 # (sec-noise-for-roughness)=
 # ## Noise passes for roughness (optional)
 #
 # Suppose that a path of fBm is measured with independent errors. The errors are as large over one time step as
-# over a hundred, while the path's own changes grow. So they dominate the small scales, and lower the estimate.
+# over a hundred, while the path's own changes grow. So the errors dominate the small scales, and lower the
+# estimate.
 #
-# This matters for a well-known finding, that the logarithm of a market's volatility is a very rough path, with $H$
-# near 0.1 (Gatheral, Jaisson and Rosenbaum, 2018). We try eight currencies, and measure each month's volatility
-# by the root of the sum of its squared daily returns.
+# This matters for a well-known finding, that the logarithm of a market's volatility is a very rough path, with
+# $H$ near 0.1 (Gatheral, Jaisson and Rosenbaum, 2018). The *volatility* is the standard deviation of the
+# returns, and it changes with time. We try eight currencies, and measure each month's volatility by the root of
+# the sum of its squared daily returns.
 
 # %%
 rates = exchange_rates()[["USD", "JPY", "GBP", "AUD", "CAD", "NOK", "SEK", "NZD"]]
@@ -523,7 +547,8 @@ print(rough.hurst.round(2))
 
 # %% [markdown]
 # But the 21 returns of a month measure its volatility with a large error. As a control, we simulate a log
-# volatility that is not rough, an AR(1) process close to a random walk, and add the error of 21 Gaussian returns.
+# volatility that is not rough, an AR(1) process close to a random walk, and add the error of 21 Gaussian
+# returns. The sum of their squares is their variance times a chi-squared variable with 21 degrees of freedom.
 
 # %%
 exact = 0.1 * ss.ar1(0.92, len(monthly), n_paths=RUNS, rng=rng)
@@ -547,13 +572,15 @@ assert medians[0] > 0.4 and medians[1] < 0.25 and rejected < 0.3
 # ## How well can the exponent be known? (optional)
 #
 # Could a cleverer method beat Whittle's on fGn? We learn $H$ only because the covariances change with it, and
-# the *Fisher information* $I$ measures how much they change. It limits every unbiased method (Cramér, 1946).
+# the *Fisher information* $\mathcal{I}$ measures how much they change. It limits the precision of every
+# unbiased method (Cramér, 1946).
 #
 # :::{prf:theorem} The Cramér-Rao bound, for fGn
 # :label: thm-hurst-bound
 # Let $n$ values be Gaussian, with a known mean and the covariance matrix $\sigma^2 \Gamma(H)$, where $\sigma$ is unknown.
-# Write $A = \Gamma^{-1} \, \partial \Gamma / \partial H$. No unbiased estimate of $H$ has a variance below $1/I$, where
-# $I = \tfrac12 \operatorname{tr} A^2 - \tfrac1{2n} (\operatorname{tr} A)^2$.
+# Write $A = \Gamma^{-1} \, \partial \Gamma / \partial H$. No unbiased estimate of $H$ has a variance below
+# $1/\mathcal{I}$, where $\mathcal{I} = \tfrac12 \operatorname{tr} (A^2) - \tfrac1{2n} (\operatorname{tr} A)^2$,
+# and the trace $\operatorname{tr}$ is the sum of the diagonal.
 # :::
 
 
@@ -586,8 +613,9 @@ assert (multiples.loc[128, ["H = 0.05", "H = 0.95"]] > 1.5).all()
 # %% [markdown] tags=["note"]
 # **For later: the wavelet regression on short series**
 #
-# The [wavelet regression](#sec-wavelet-regression) is meant for long recordings, and by default leaves out the two
-# finest octaves. On 128 to 1,024 values it is far from the bound, even if it keeps them.
+# Chapter 15 teaches a fourth method, the [wavelet regression](#sec-wavelet-regression). It is meant for long
+# recordings, and by default leaves out the two finest scales, or *octaves*. On 128 to 1,024 values it is far
+# from the bound, even if it keeps them.
 
 # %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: at $H = 0.7$ the wavelet regression's error is over twice the bound, from each of the first three octaves"}
 for n in (128, 256, 512, 1024):
@@ -606,8 +634,8 @@ for n in (128, 256, 512, 1024):
 #   gives more, and makes averages converge slowly.
 # - On fGn, R/S is biased even when corrected, DFA has little bias, and Whittle's likelihood is more precise
 #   than DFA. When fGn does not fit, remove any trend and use only the large scales.
-# - A trend, a step, short memory and noise can each imitate an exponent. A century of the Nile fits long
-#   memory, and fits a step with no memory somewhat better.
+# - A trend, a step and short memory can each imitate long memory, and noise makes a path look rougher. A
+#   century of the Nile fits long memory, and fits a step with no memory somewhat better.
 #
 # ## Further reading
 #
@@ -694,7 +722,8 @@ Plain R/S gives 0.58 for a year of daily returns. Is that evidence of long memor
 # :::{solution-start} ex-hurst-two-steps
 # :class: dropdown
 # :::
-# It uses only the correlation at lag 1, where short memory is strongest.
+# The ratio is $2 + 2 \rho(1)$, so the estimate uses only the correlation at lag 1, where short memory is
+# strongest.
 
 
 # %% tags=["solution"]
@@ -786,8 +815,9 @@ def _(rng: np.random.Generator) -> None:
 # :::{solution-start} ex-hurst-crossover
 # :class: dropdown
 # :::
-# The path gives $k^{2H}$ at lag $k$, and the noise at the two ends gives twice its variance. The lag is
-# about 6 for the smooth path, and about 1,400 for the rough one. So noise hides a rough path over far more scales.
+# The path's change is a sum of $k$ increments, with variance $k^{2H}$. The noise enters at both ends, and so
+# adds twice its own variance. The two are equal when $k^{2H} = 2 \cdot \text{size}^2$. That lag is about 6 for
+# the smooth path, and about 1,400 for the rough one. So noise hides a rough path over far more scales.
 
 
 # %% tags=["solution"]
@@ -814,8 +844,9 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} Real data: does a currency remember?
 # :label: ex-hurst-currency
-# Write `two_exponents(prices)`, which applies `dfa_hurst` to the daily log returns, and to their absolute values.
-# Try it on `exchange_rates()["USD"]`. What persists: the direction of the changes, or their size?
+# Write `two_exponents(prices)`, which applies `dfa_hurst` to the daily log returns (the changes in the log
+# price), and to their absolute values. Try it on the array `exchange_rates()["USD"].to_numpy()`. What persists:
+# the direction of the changes, or their size?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]

@@ -60,9 +60,15 @@ activity = np.char.lower(np.append(basic.target_train, basic.target_test).astype
 
 folder = tempfile.TemporaryDirectory()
 atexit.register(folder.cleanup)
-example = Path(folder.name) / "motions.csv"
-names = [f"r{number:02}" for number in range(len(motions))]
-pd.DataFrame(motions[:, 0].T, columns=names).to_csv(example, index=False)
+
+
+def save_first_channel(file: Path) -> Path:
+    names = [f"r{number:02}" for number in range(len(motions))]
+    pd.DataFrame(motions[:, 0].T, columns=names).to_csv(file, index=False)
+    return file
+
+
+example = save_first_channel(Path(folder.name) / "motions.csv")
 
 # %% [markdown]
 # ## From a file to clusters
@@ -85,7 +91,8 @@ n_clusters = None  # None lets the method choose
 # %% [markdown]
 # ### Read the file
 #
-# `read_series` reads a text file or a workbook, and returns a table with a column for each series. Always
+# `read_series` reads a text file or a workbook, and returns a pandas table with a *column* for each series,
+# whereas our arrays have a row for each. The library follows that convention for every table and array. Always
 # compare a few of its numbers with the file.
 
 # %% mystnb={"table": {"caption": "The first three values of the first six series.", "name": "tab-own-head"}}
@@ -95,9 +102,9 @@ table.iloc[:3, :6]
 # %% [markdown]
 # The function works out the separator, the decimal mark and the dates. If the file is ambiguous, it stops
 # with an error that names the option to set. For example, `01/02/2021` may be in January or in February, and
-# `{"dayfirst": True}` settles which. If each *row* of your file is a series, use `{"orient": "rows"}`.
-# [Reading files](../book/library/files.md) lists all the options. Every column of numbers becomes a series,
-# so remove any that you do not want with `table.drop(columns=...)`.
+# `options = {"dayfirst": True}` settles which. If each *row* of your file is a series, use
+# `{"orient": "rows"}`. [Reading files](../book/library/files.md) lists all the options. Every column of numbers
+# becomes a series, so remove any that you do not want with `table.drop(columns=...)`.
 #
 # ### Clean it, and look at it
 #
@@ -125,8 +132,9 @@ plt.show()
 #
 # ### Cluster it
 #
-# `SpectrumClustering` describes each series by its log band powers and by the shape of its waves, and puts
-# series with similar descriptions together.
+# `SpectrumClustering` describes each series by its log band powers and by the shape of its waves, such as how
+# spiky or lopsided they are. It puts series with similar descriptions together. If we give no number of
+# clusters, it picks one on which its three methods agree well, and whose clusters are far apart.
 
 # %%
 model = ss.SpectrumClustering(n_clusters, sampling_rate=sampling_rate).fit(series)
@@ -134,9 +142,9 @@ clusters = model.named_labels_  # clusters.to_csv("clusters.csv") saves them
 print(f"{model.n_clusters_} clusters, of sizes {np.bincount(clusters)}")
 
 # %% [markdown]
-# For this file we can mark the answer, because the students noted the activity of each recording.
+# For this file we can check the answer, because the students noted the activity of each recording.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "The number of recordings of each activity in each cluster. No cluster holds two activities.", "name": "tab-own-clusters"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The number of recordings of each activity (rows) in each cluster (columns). No cluster holds two activities.", "name": "tab-own-clusters"}}
 as_shipped = path == example and not prices and n_clusters is None
 counts = None
 if as_shipped:  # what we say of the example is not checked on another file
@@ -153,7 +161,7 @@ counts
 #
 # A cluster is of little use until you can say what its members have in common. So draw the spectra.
 
-# %% mystnb={"image": {"alt": "Five spectra on log scales. Clusters 0 and 1 are low and overlap. Cluster 3 is in the middle, with a peak. Cluster 2 is high, with two sharp peaks, and cluster 4 is high and smooth."}, "figure": {"caption": "The median spectrum of each cluster, in a band that holds half its series. Compare the heights first, and then the peaks.", "name": "fig-own-spectra"}}
+# %% mystnb={"image": {"alt": "Five spectra on log scales. Clusters 0 and 1 are low and overlap. Cluster 3 is in the middle, with a peak. Cluster 2 is high, with two sharp peaks, and cluster 4 is high and smooth."}, "figure": {"caption": "The median spectrum of each cluster, on log axes. The shading holds the middle half of its series. Compare the heights first, and then the peaks.", "name": "fig-own-spectra"}}
 plots.cluster_spectra(model)
 plt.show()
 
@@ -165,9 +173,9 @@ plt.show()
 # with no fixed rhythm, so its spectrum has no sharp peak.
 #
 # The spectra of clusters 0 and 1 overlap, which suggests that they are one group. So the next step would be to
-# set `n_clusters = 4`, which recovers the four activities exactly. More data works too.
-# The array `motions` holds all six channels, in the shape (recordings, channels, time), and from those the
-# method chooses four clusters by itself. The adjusted Rand index (ARI) is 1 for a perfect match.
+# set `n_clusters = 4`, which recovers the four activities exactly. Using more channels also works. The array
+# `motions` holds all six channels, in the shape (recordings, channels, time), and from those the method chooses
+# four clusters by itself. The adjusted Rand index (ARI) is 1 for a perfect match.
 
 # %%
 full = ss.SpectrumClustering().fit(motions)
@@ -200,8 +208,8 @@ assert full.n_clusters_ == 4 and ari(activity, full.labels_) == 1
 # (sec-own-real)=
 # ## Are the clusters real?
 #
-# Usually there are no labels to mark the answer with, and a clustering method returns clusters whether or not
-# the data have groups. We can still put two questions to the clusters.
+# Usually there are no labels to check the answer against, and a clustering method returns clusters whether or
+# not the data have groups. We can still put two questions to the clusters.
 #
 # ### Are they stable?
 #
@@ -229,7 +237,7 @@ print(f"stability {stability(series, model.n_clusters_):.2f}")
 #
 # High stability shows that the series differ in a lasting way, but lasting differences are not yet groups.
 # Sort people into short, medium and tall, and you will get the same answer next year. Yet height is a
-# *continuum*: it varies by degrees, and the boundaries are ours.
+# *continuum*: it varies by degrees, and we drew the boundaries ourselves.
 #
 # What sets groups apart from a continuum is the empty space between them, and the fitted model tests for that.
 # Its *p-value* is roughly the probability that a continuum would look as clearly divided as these series do.
@@ -262,10 +270,10 @@ assert binom.sf(np.sum(p_values < 0.05) - 1, RUNS, 0.05) > 1e-4
 # %% [markdown]
 # There are no groups here, and yet the clusters are stable. The p-value is not fooled.
 #
-# It has limits of its own. A small p-value says that there is empty space somewhere, and not that every
-# cluster is a group: it did not object when standing was split in two. A large p-value does not prove that
-# there are no groups. Real groups often fail to reach 0.05, above all if they touch or have fewer than about
-# ten series each.
+# The p-value has limits of its own. A small p-value says that there is empty space somewhere, and not that
+# every cluster is a group. It does not depend on the number of clusters, so it could not warn us that standing
+# was split in two. A large p-value does not prove that there are no groups. Real groups often give a p-value
+# above 0.05, above all if they touch or have fewer than about ten series each.
 #
 # (sec-own-prices)=
 # ## A warning: exchange rates
@@ -298,15 +306,16 @@ for _, members in rates.mean().groupby(by_price):
 # dollar (USD), so the two are almost the same series in different units, and yet they are apart.
 #
 # The warning points to a second fault. A price wanders like a random walk, so it is not stationary, and its
-# sample variance depends on where it happened to go. One step cures both faults. The *log return* of a price
-# $p_t$ is
+# sample variance depends on where it happened to go. Taking returns cures both faults. The *log return* of a
+# price $p_t$ is
 #
 # $$
-# r_t = \ln p_t - \ln p_{t-1} \approx \frac{p_t - p_{t-1}}{p_{t-1}},
+# r_t = \log p_t - \log p_{t-1} \approx \frac{p_t - p_{t-1}}{p_{t-1}},
 # $$ (eq-own-return)
 #
-# the relative change in one step. It has no unit, and it stays around one level ({numref}`fig-own-returns`).
-# The standard deviation of the returns is called the *volatility*.
+# where the logarithm is the natural one. So a small return is about the relative change in the price. It has no
+# unit, and it stays around one level ({numref}`fig-own-returns`). The standard deviation of the returns is
+# called the *volatility*.
 
 # %%
 returns = ss.to_returns(rates)
@@ -338,9 +347,9 @@ for label, members in (100 * returns.std()).groupby(by_return):
 print(f"stability {stability(returns, 4):.2f}, p = {currencies.p_value_:.2f}")
 
 # %% [markdown]
-# These clusters make more sense. The two dollars are together. The Danish krone (DKK), which is pegged to the
-# euro, is in the calmest cluster, and the Turkish lira (TRY) is alone as the most volatile currency. It would
-# be easy to give the clusters names, and to report four kinds of currency.
+# These clusters make more sense. The US and Hong Kong dollars are together. The Danish krone (DKK), which is
+# pegged to the euro, is in the calmest cluster, and the Turkish lira (TRY) is alone as the most volatile
+# currency. It would be easy to give the clusters names, and to report four kinds of currency.
 #
 # But the p-value gives no evidence of groups, and the stability is much lower than it was for the motions.
 # The clusters are simply ranges of volatility, and one of them holds most of the currencies.
@@ -350,7 +359,7 @@ print(f"stability {stability(returns, 4):.2f}, p = {currencies.p_value_:.2f}")
 plots.autocovariances(returns, by_return)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: prices part the two dollars; returns join them, in ranges of volatility with no evidence of groups"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: prices separate the US and Hong Kong dollars; returns join them, in ranges of volatility with no evidence of groups"}
 assert by_price["USD"] != by_price["HKD"] and by_return["USD"] == by_return["HKD"]
 assert set(by_price.index[by_price == by_price["IDR"]]) == {"IDR", "KRW"}
 ranges = returns.std().groupby(by_return).agg(["min", "max"]).sort_values("min")
@@ -374,7 +383,7 @@ assert returns.apply(pd.Series.autocorr).groupby(by_return).mean().abs().max() <
 # %%
 exponents = ss.estimate_hurst(returns, kind="increments").to_frame()
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The Hurst exponents of 29 currencies with 95% intervals. All the estimates are near one half, and most are a little below it."}, "figure": {"caption": "The Hurst exponent of each currency, with its 95% confidence interval. The dashed line marks a random walk.", "name": "fig-own-exponents"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The Hurst exponents of 29 currencies with 95% intervals. All the estimates are near one half, and most are a little below it."}, "figure": {"caption": "The Hurst exponent of each currency, with its 95% confidence interval, about two standard errors to either side. The dashed line marks a random walk.", "name": "fig-own-exponents"}}
 ordered = exponents.sort_values("hurst")
 fig, ax = plt.subplots(figsize=(7, 2.6))
 ax.errorbar(ordered.index, ordered.hurst, 1.96 * ordered.standard_error, fmt="o")
@@ -393,9 +402,9 @@ assert 0 < (distance > 1.96 * exponents.standard_error).mean() < 0.3
 # walks. Most estimates lie a little below $1/2$, and a few intervals miss it. But every rate is a price of the
 # euro, so the series are correlated, and these are not independent findings.
 #
-# For your own file, pass `series` in place of `returns`, and read any warnings. Short memory, noise, trends and
-# cycles can all [imitate long memory](03_hurst_exponent.py). A Hurst exponent would be a poor description of the
-# runner's arm, for example, whose motion is mostly one cycle.
+# For your own file, pass `series` in place of `returns`, and read any warnings. Short memory, trends, steps,
+# noise and cycles can all [distort the estimate](03_hurst_exponent.py). A Hurst exponent would be a poor
+# description of the runner's arm, for example, whose motion is mostly one cycle.
 #
 # (sec-which-method)=
 # ## Which method should I use?
@@ -417,7 +426,7 @@ assert 0 < (distance > 1.96 * exponents.standard_error).mean() < 0.3
 # | rises and falls at the same times | the correlations of the returns, `returns.corr()` | No method of this book is made for this. |
 # :::
 #
-# [Real recordings](#sec-spectrum-fails) shows where `SpectrumClustering` fails. To count the different Hurst
+# [Chapter 19](#sec-spectrum-fails) shows where `SpectrumClustering` fails. To count the different Hurst
 # exponents among the channels of *one* recording is another question, which
 # [`count_exponents`](#sec-robust-count) answers.
 #
@@ -427,12 +436,13 @@ assert 0 < (distance > 1.96 * exponents.standard_error).mean() < 0.3
 # their autocorrelation at lag 1, by a small amount $\delta$. From $n$ values, a sample autocorrelation has a
 # standard error of about $1 / \sqrt{n}$. A series looks more like the wrong group when its error exceeds
 # $\delta / 2$ in that group's direction, which is $\delta \sqrt{n} / 2$ standard errors. The same argument
-# applies to the log volatility, whose standard error is about $1 / \sqrt{2n}$.
+# applies to the log volatility, whose standard error is about $1 / \sqrt{2n}$: a factor $r$ in volatility is a
+# difference of $\log r$, or $\sqrt{2n} \log r$ standard errors.
 #
 # :::{prf:remark} A rule of thumb for the length
 # :label: rem-length-rule
 # Let two groups differ by $\delta$ in one small autocorrelation, or by a factor $r$ in volatility, in which
-# case set $\delta = \sqrt{2} \ln r$. Someone who knew both groups would misplace a share of about
+# case set $\delta = \sqrt{2} \log r$. Someone who knew both groups would misplace a share of about
 # $\Phi(-\delta \sqrt{n} / 2)$ of the series, where $\Phi$ is the standard normal distribution function. That
 # share is 5% when $n \approx 11 / \delta^2$.
 # :::
@@ -442,7 +452,7 @@ assert 0 < (distance > 1.96 * exponents.standard_error).mean() < 0.3
 # the one feature in which the groups differ.
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The share of misplaced series against their length. A difference in volatility is found with about a hundred values, and one in autocorrelation needs many hundreds. K-means on the right feature follows the rule of thumb, and SpectrumClustering needs longer series."}, "figure": {"caption": "The share of misplaced series falls with their length, much sooner for a difference in volatility (left) than for one in autocorrelation (right). The bands show the Monte Carlo error.", "name": "fig-own-length"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The share of misplaced series against their length. A difference in volatility is found with about a hundred values, and one in autocorrelation needs many hundreds. K-means on the right feature follows the rule of thumb, and SpectrumClustering needs longer series."}, "figure": {"caption": "The share of misplaced series falls with their length, much sooner for a difference in volatility (left) than for one in autocorrelation (right). The shading reaches two standard errors to either side of the mean over the runs.", "name": "fig-own-length"}}
 def misplaced(ratio: float, rho: float, n: int) -> list[float]:
     """Return the share of series that each of the two methods misplaces, in one run."""
     others = ratio * np.sqrt(1 - rho**2) * ss.ar1(rho, n, n_paths=10, rng=rng)
@@ -486,8 +496,9 @@ assert by_volatility[:2, 0].mean() > by_volatility[:2, 1].mean()
 # data is decades. `SpectrumClustering` needs much longer series, because it looks at many features, and here
 # most of them are noise. So if you know how your groups differ, cluster on that feature.
 #
-# Treat these lengths as the least that you need. Real returns have heavy tails, and calm and turbulent periods,
-# which make their volatility harder to measure.
+# Treat these lengths as the least that you need. Real returns have *heavy tails*: extreme values are far more
+# common than in a normal distribution. They also have calm and turbulent periods. Both make their volatility
+# harder to measure.
 #
 # ## What we found
 #
@@ -495,7 +506,7 @@ assert by_volatility[:2, 0].mean() > by_volatility[:2, 1].mean()
 #   draw the spectra afterwards to see what made the clusters.
 # - Stable clusters show lasting differences, which a continuum has too. A small `p_value_` is evidence of
 #   groups, and a large one leaves the question open.
-# - The motion recordings pass both tests, and their clusters match the activities.
+# - The motion recordings pass both tests. With all six channels, their clusters match the activities.
 # - Cluster returns, not prices. The clusters of the currencies are ranges of volatility, with no evidence of
 #   groups, and their Hurst exponents are all near $1/2$.
 #
@@ -551,8 +562,8 @@ The two halves of your series give the same clusters. What have you shown?
 # :class: dropdown
 # :::
 # The relative changes are $10/100 = 0.1$ and $-10/110 \approx -0.091$. The log returns are
-# $\pm \ln 1.1 \approx \pm 0.095$, and sum to zero. Quoting in cents changes nothing, because it adds $\ln 100$
-# to every log price, and that cancels in each difference.
+# $\pm \log 1.1 \approx \pm 0.095$, and sum to zero. Quoting in cents changes nothing, because it adds
+# $\log 100$ to every log price, and that cancels in each difference.
 #
 # :::{solution-end}
 # :::
@@ -580,8 +591,9 @@ The two halves of your series give the same clusters. What have you shown?
 # :::{exercise} How many years?
 # :label: ex-own-months
 # One group of funds has an autocorrelation of 0.1 in its monthly returns, and another has none. By
-# {prf:ref}`rem-length-rule`, in the optional section, we need about $11 / \delta^2$ values. How many years is
-# that? How many if instead one group is twice as volatile as the other?
+# {prf:ref}`rem-length-rule`, in the optional section, a difference $\delta$ in autocorrelation needs about
+# $11 / \delta^2$ values. How many years is that? A factor $r$ in volatility counts as
+# $\delta = \sqrt{2} \log r$. How many years if instead one group is twice as volatile as the other?
 # :::
 
 # %% [markdown] tags=["solution"]
@@ -589,8 +601,8 @@ The two halves of your series give the same clusters. What have you shown?
 # :class: dropdown
 # :::
 # With $\delta = 0.1$ we need $11 / 0.01 = 1100$ months, or over 90 years. With
-# $\delta = \sqrt{2} \ln 2 \approx 0.98$ we need about one year. At so short a length the rule is rough, but the
-# contrast stands.
+# $\delta = \sqrt{2} \log 2 \approx 0.98$ we need about one year. At so short a length the rule is rough, but
+# the contrast stands.
 #
 # :::{solution-end}
 # :::
@@ -656,8 +668,8 @@ def _(rng: np.random.Generator) -> None:
 # :class: dropdown
 # :::
 # One wrong price makes two huge returns of opposite signs. They outweigh all the others, so the
-# series looks very volatile, with an autocorrelation near $-1/2$, and may land in the wrong cluster. A crash
-# makes only one huge return. So look for the most negative product of two consecutive returns.
+# series looks very volatile, with an autocorrelation near $-1/2$ at lag 1, and may land in the wrong cluster. A
+# crash makes only one huge return. So look for the most negative product of two consecutive returns.
 
 
 # %% tags=["solution"]
@@ -694,8 +706,9 @@ def _(rng: np.random.Generator) -> None:
 # :::{exercise} Real data: is amplitude enough?
 # :label: ex-own-amplitude
 # Perhaps the activities differ only in how hard the arm moves. Write `by_amplitude(x, k)`, which clusters the
-# rows of `x` by k-means on one feature, the log of the standard deviation. Try it on `motions[:, 0]` with four
-# clusters, and compare the result with `activity`. How does this baseline compare with `SpectrumClustering`?
+# rows of `x` by k-means on one feature, the log of the standard deviation. (`KMeans` wants a row for each
+# point, even with one feature.) Try it on `motions[:, 0]` with four clusters, and compare the result with
+# `activity`. How does this baseline compare with `SpectrumClustering`?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
