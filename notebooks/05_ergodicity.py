@@ -9,8 +9,8 @@
 # %% [markdown]
 # # Stationarity and ergodicity
 #
-# The first course grouped series by their memory, and it worked. Can we *prove* that such a method finds the
-# true groups, once the paths are long enough?
+# The first four chapters grouped series by their memory, and it worked. Can we *prove* that such a method finds
+# the true groups, once the paths are long enough?
 #
 # That is the programme of the three papers that we now follow. Peng, Rao and Zhao (2018a) put two paths in one
 # group when their processes have the same mean and autocovariance. They define a dissimilarity between paths, and
@@ -66,7 +66,8 @@ def agrees(samples: np.ndarray, truth: float | np.ndarray) -> bool:
 # :::{prf:definition} Wide-sense stationary and ergodic
 # :label: def-wide-sense-ergodic
 # A process with finite variances is *wide-sense stationary* if neither $\mu = \mathbb{E} X_t$ nor
-# $\gamma(k) = \operatorname{Cov}(X_t, X_{t+k})$ depends on $t$. It is also *wide-sense ergodic* if, with probability 1 as $n \to \infty$,
+# $\gamma(k) = \operatorname{Cov}(X_t, X_{t+k})$ depends on $t$. It is also *wide-sense ergodic* if, as
+# $n \to \infty$ and with probability 1,
 #
 # $$
 # \frac1n \sum_{t=1}^{n} X_t \to \mu \quad \text{and} \quad \frac1n \sum_{t=1}^{n} (X_t - \mu)(X_{t+k} - \mu) \to \gamma(k)
@@ -76,7 +77,9 @@ def agrees(samples: np.ndarray, truth: float | np.ndarray) -> bool:
 # (2018a), who let the sums start at any time; a few terms more or fewer change no limit.
 # :::
 #
-# We call the second average the *time average at lag $k$*. For paths of a process with mean 0, it is:
+# *With probability 1*, or *almost surely*, means that the paths for which a limit fails have a total probability
+# of 0. We call the second average the *time average at lag $k$*. This function computes it for a process with
+# mean 0.
 
 
 # %% tags=["given"]
@@ -86,7 +89,8 @@ def time_average(x: np.ndarray, lag: int) -> np.ndarray:
 
 
 # %% [markdown]
-# The strict sense asks the same of every probability, and not only of two moments.
+# The strict sense asks the same of every probability, and not only of the mean and the autocovariance, which are
+# called the first and second *moments*.
 #
 # :::{prf:definition} Strictly stationary and ergodic
 # :label: def-strict-sense-ergodic
@@ -108,8 +112,9 @@ def time_average(x: np.ndarray, lag: int) -> np.ndarray:
 # 1. Groups are defined by $\mu$ and $\gamma$, not by the whole distribution. Independent random signs $\pm 1$ and
 #    independent standard normal values belong to one group.
 # 2. A strictly stationary ergodic process with finite variance is wide-sense stationary and ergodic: apply
-#    Birkhoff's theorem to $X_t$ and $X_t X_{t+k}$. Without a variance, as for independent Cauchy draws, it is neither.
-#    So neither class contains the other: [alternating noise](#sec-alternating-noise) belongs only to the wide sense.
+#    Birkhoff's theorem to $X_t$ and $X_t X_{t+k}$. But neither class contains the other. Independent Cauchy draws
+#    have no variance, so they belong only to the strict sense. Independent draws that alternate between a random
+#    sign and a standard normal value ([alternating noise](#sec-alternating-noise)) belong only to the wide sense.
 # 3. A process is *Gaussian* if any finite set of its values is jointly normal. Then $\mu$ and $\gamma$ fix the whole
 #    distribution, and the two senses coincide. (For ergodicity, see {prf:ref}`thm-gaussian-ergodicity`.)
 # 4. Different paths may depend on each other in any way. Each path's averages converge with probability 1, and
@@ -118,10 +123,11 @@ def time_average(x: np.ndarray, lag: int) -> np.ndarray:
 #
 # :::{admonition} Fine print: why not cluster the values?
 # :class: dropdown
-# The paper's introduction warns of two risks in ordinary clustering. Risk 2 is that it fits the noise, as
-# [chapter 1](#sec-euclidean-fails) showed. Risk 1 is that long paths make it too slow. Each round of k-means reads
-# every value once for each centre, so a short summary of each path does save work. But one Euclidean distance
-# takes only about $n$ operations, fewer than [the paper's dissimilarity](08_dissimilarity.py), so speed does not decide.
+# The paper's introduction warns of two risks in ordinary clustering. One (its Risk 2) is that the clusters fit
+# the noise, as [chapter 1](#sec-euclidean-fails) showed. The other (Risk 1) is that long paths make the
+# clustering too slow. Each round of k-means reads every value once for each centre, so a short summary of each
+# path does save work. But one Euclidean distance takes only about $n$ operations, fewer than [the paper's
+# dissimilarity](08_dissimilarity.py), so speed does not decide.
 # :::
 #
 # (sec-cosine-noise)=
@@ -132,8 +138,9 @@ def time_average(x: np.ndarray, lag: int) -> np.ndarray:
 #
 # :::{prf:example} Cosine noise
 # :label: exm-cosine-noise
-# Draw one angular frequency $U$, uniform on $(0, 2\pi)$, and set $Z_t = \sqrt2 \cos(tU)$ for $t = 1, 2, \dots$ This is Example 1 of
-# Peng, Rao and Zhao (2018a), who offer it as a white noise that is wide-sense ergodic, and not strictly stationary.
+# Draw one angular frequency $U$ (in radians per step), uniform on $(0, 2\pi)$, and set $Z_t = \sqrt2 \cos(tU)$
+# for $t = 1, 2, \dots$ This is Example 1 of Peng, Rao and Zhao (2018a), who offer it as a white noise that is
+# wide-sense ergodic, and not strictly stationary.
 # :::
 
 # %%
@@ -166,7 +173,7 @@ plt.show()
 # It is not strictly stationary, for then $(Z_1, Z_2)$ and $(Z_2, Z_3)$ would have the same distribution. But
 # $Z_t^2 = 1 + \cos(2tU)$, so $\mathbb{E}[Z_1^2 Z_2] = \sqrt2 \, \mathbb{E} \cos^2(2U) = 1/\sqrt2$, while $\mathbb{E}[Z_2^2 Z_3] = 0$.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: this noise and the library's version are white waves, with third moments $1/\\sqrt2$ and 0"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the library simulates the same waves, and both simulations are white noise with the third moments $1/\\sqrt2$ and 0"}
 library = ss.ar1(0, n, n_paths=RUNS, noise="cosine", rng=rng)
 angle = np.arccos(library[:, 0] / np.sqrt(2))  # U or 2 pi - U, which give the same path
 assert np.allclose(library, np.sqrt(2) * np.cos(np.outer(angle, times)), atol=1e-4)
@@ -178,7 +185,7 @@ for x in [z, library]:
 # If the noise is ergodic, each path's time average must converge to 0 at every lag but 0. Predict the time average
 # at lag 1 of the slow wave in {numref}`fig-cosine-paths`. Then compare $n = 25$ with $n = 1000$ in {numref}`fig-averages-settle`.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each line is the time average of one path. On the right, the paths cover a range of $U$, and the three in colour are the waves above. Both noises have the same autocovariance (dashed), but only for independent noise do the time averages converge to it.", "name": "fig-averages-settle"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each line is the time average of one path. On the right, the paths cover a range of $U$, and the three in colour are the waves of the previous figure. Both noises have the same autocovariance (dashed), but only for independent noise do the time averages converge to it.", "name": "fig-averages-settle"}}
 others = [abs(u - target).argmin() for target in np.linspace(0.2, 3, 9)]
 independent = rng.standard_normal((12, n))
 noises = {"independent noise": independent, "cosine noise": z[shown + others]}
@@ -210,8 +217,9 @@ explore(
 )
 
 # %% [markdown]
-# For cosine noise every time average converges, but each to a limit of its own. A path draws $U$ once, and no length
-# of observation shows it another. So, contrary to the paper's example, **this white noise is not ergodic**.
+# For cosine noise every time average converges, but each to a limit of its own. Each path has just one value of
+# $U$, so however long we observe it, we never average over $U$. So, contrary to the paper's example, **this white
+# noise is not ergodic**.
 #
 # :::{prf:proposition} Cosine noise is not wide-sense ergodic
 # :label: prop-cosine-not-ergodic
@@ -244,11 +252,11 @@ for k in range(4):
 # %% [markdown]
 # :::{admonition} Against the paper: where the argument slips
 # :class: dropdown
-# For ergodicity, their Example 1 cites Kolmogorov's strong law of large numbers, which is about *independent*
-# terms. There is also a strong law for uncorrelated terms of bounded variance, and it does give the mean. But
-# the autocovariance averages the *products* $Z_t Z_{t+k}$, and those are correlated: they all contain the same
-# $\cos(kU)$. Whiteness concerns second moments, and this step needs fourth moments. The slip is easy to make, since
-# every ensemble average comes out right.
+# For ergodicity, the paper's Example 1 cites Kolmogorov's strong law of large numbers, which is about
+# *independent* terms. There is also a strong law for uncorrelated terms of bounded variance, and it does give the
+# mean. But the autocovariance averages the *products* $Z_t Z_{t+k}$, and those are correlated: they all contain
+# the same $\cos(kU)$. Whiteness concerns second moments, and this step needs fourth moments. The slip is easy to
+# make, since every ensemble average comes out right.
 # :::
 #
 # (sec-gaussian-ergodicity)=
@@ -286,7 +294,8 @@ for k in range(4):
 # :::
 #
 # We try the theorem on fGn, on a sum of two fGns, and on two processes whose autocovariance does not decay. One is
-# fGn plus a random level, drawn once for each path. The other is a wave of random amplitude and phase.
+# fGn plus a random level, drawn once for each path. The other is the wave $A \cos t + B \sin t$, whose standard
+# normal coefficients $A$ and $B$ give it a random amplitude and phase.
 
 # %%
 rough = ss.fgn(0.3, n, n_paths=RUNS, rng=rng)
@@ -295,7 +304,7 @@ level, cosine, sine = rng.standard_normal((3, RUNS, 1))  # one of each for a pat
 shifted = smooth + level
 wave = cosine * np.cos(times) + sine * np.sin(times)
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The average absolute autocovariance, and the error of the time average, against length. Both fall for fGn and a sum of two fGns. Both stay level for fGn plus a random level and for a Gaussian wave."}, "figure": {"caption": "Four Gaussian processes, scaled to variance 1. Left: the theorem's criterion, computed from $\\gamma$. Right: the mean absolute error of the variance estimated from one path, with a band of two standard errors. The error decays only when the criterion does.", "name": "fig-gaussian-criterion"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The average absolute autocovariance, and the error of the time average, against length. Both fall for fGn and a sum of two fGns. Both stay level for fGn plus a random level and for a Gaussian wave."}, "figure": {"caption": "Four Gaussian processes, scaled to variance 1. Left: the average in the theorem, computed from $\\gamma$. Right: the mean absolute error of the variance estimated from one path, with a band of two standard errors. The error decays only when that average does.", "name": "fig-gaussian-criterion"}}
 g_rough, g_smooth = (processes.fgn_autocovariance(h, times - 1) for h in (0.3, 0.7))
 gaussian = {  # the paths, and their autocovariance
     "fGn": (smooth, g_smooth),
@@ -316,7 +325,7 @@ plt.setp([left, right], xscale="log", xlabel="length $n$", ylim=(0, 0.9))
 fig.legend(loc="outside upper center", ncols=4)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the error decays for exactly those processes whose criterion does"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the error decays for exactly those processes whose average of $|\\gamma|$ does"}
 for name, (x, g) in gaussian.items():
     assert agrees(x[:, [0]] * x[:, :5], g[:5])
     decays = errors[name][:, -1].mean() < errors[name][:, 0].mean() / 3
@@ -324,8 +333,9 @@ for name, (x, g) in gaussian.items():
     assert decays == predicted == (name in ["fGn", "two fGns"])
 
 # %% [markdown]
-# The random level adds a constant to $\gamma$, so the criterion cannot reach 0. The wave shows why the theorem takes
-# absolute values: its $\gamma(k) = \cos k$ averages to 0, yet each path keeps its own amplitude for ever.
+# The random level adds a constant to $\gamma$, so the average of $|\gamma|$ cannot reach 0. The wave shows why
+# the theorem takes absolute values: its $\gamma(k) = \cos k$ averages to 0, yet each path keeps its own amplitude
+# for ever.
 #
 # (sec-rotation-process)=
 # ## Ergodic without forgetting: the rotation
@@ -347,9 +357,11 @@ values = (position > 0.5).astype(int)
 print(values[:30])
 
 # %% [markdown]
-# A uniform point is still uniform after a rotation, so the process is strictly stationary, with $\mu = 1/2$. Both $X_t$
-# and $X_{t+k}$ are 1 when the point lies in two half circles at once. These overlap in an arc of length $1/2 - \|k\alpha\|$,
-# where $\|\cdot\|$ is the distance to the nearest whole number. Subtracting $\mu^2$ gives $\gamma(k) = 1/4 - \|k\alpha\|$.
+# A uniform point is still uniform after a rotation, so the process is strictly stationary, with $\mu = 1/2$. Now
+# $X_t = 1$ when the point lies in one half of the circle at time $t$, and $X_{t+k} = 1$ when it lies in that half
+# turned back by $k\alpha$. The two half circles overlap in an arc of length $1/2 - \|k\alpha\|$, where
+# $\|\cdot\|$ is the distance to the nearest whole number. That length is $\mathbb{E}[X_t X_{t+k}]$, and
+# subtracting $\mu^2$ gives $\gamma(k) = 1/4 - \|k\alpha\|$.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Left: sixty points spread evenly round a circle, the first five numbered. Right: an autocovariance that keeps returning near plus and minus one quarter, with the time averages of one path lying on it."}, "figure": {"caption": "Left: the first 60 positions, of which five are numbered, spread evenly round the circle. Right: the autocovariance (dashed) does not decay, yet the time averages of one path of 1,000 values (dots) find it almost exactly.", "name": "fig-rotation-autocovariance"}}
 far = np.arange(41)
@@ -472,8 +484,9 @@ axes[0].legend(loc="upper left", borderaxespad=0, labelspacing=0.2)
 plt.show()
 
 # %% [markdown]
-# Longer paths do not help. With Gaussian or alternating noise, four times the data halves the error of the time
-# average at lag 1. With cosine noise the error stays the same.
+# With Gaussian or alternating noise one path tells the two apart ({numref}`fig-three-noises`), and four times the
+# data halves the error of the time average at lag 1. With cosine noise it cannot, and longer paths leave the
+# error as it is.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the sign of the autocorrelation reveals $a$ and the error decays, except with cosine noise; the fourth moment alternates"}
 for (c, noise), rho in rhos.items():
@@ -592,8 +605,9 @@ A stationary process has an autocovariance that does not decay, even on average.
 # %% [markdown]
 # :::{exercise} Break the rotation
 # :label: ex-break-rotation
-# Find an angle `bad_angle` for which every path's average stays more than 0.05 away from $\mu = 1/2$,
-# however long the path. Which of the two limits in {prf:ref}`def-wide-sense-ergodic` fails? Does every rational angle fail?
+# In the rotation process, find a rational angle $\alpha$, and call it `bad_angle`, for which every path's average
+# stays more than 0.05 away from $\mu = 1/2$, however long the path. Which of the two limits in
+# {prf:ref}`def-wide-sense-ergodic` fails? Does every rational angle fail?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -640,8 +654,9 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} Two processes, one limit
 # :label: ex-one-limit
-# On paper: under cosine noise a path's autocorrelations do not depend on $a$, but its variance does. Could a cleverer method
-# always recover $a$ from the limits {eq}`eq-cosine-ar1-limit` at all lags?
+# On paper, after the optional section on autoregression: under cosine noise, the autocorrelations of an AR(1)
+# path do not depend on $a$, but its variance does. Could a cleverer method always recover $a$ from the limits
+# {eq}`eq-cosine-ar1-limit` at all lags?
 # :::
 
 # %% [markdown] tags=["solution"]

@@ -73,9 +73,9 @@ plt.show()
 # %% [markdown]
 # ## How far does it move?
 #
-# A is four years, B is sixteen and C is one. The texture gives little away. What does differ is the size of the
-# changes, which we hid by stretching each panel. So let us measure the root mean square change in the log price
-# over lags of 1, 2, 4, ... trading days, using every day since 1999.
+# In {numref}`fig-euro-three-scales`, A covers four years, B sixteen and C one. Their roughness gives little away.
+# What does differ is the size of the changes, which we hid by stretching each panel. So let us measure the root
+# mean square change in the log price over lags of 1, 2, 4, ... trading days, using every day since 1999.
 
 
 # %%
@@ -126,9 +126,10 @@ assert np.allclose(changes, changes[0] * days**0.5, rtol=0.05)
 # :::
 #
 # Fractional Brownian motion (fBm) is such a process. In {numref}`fig-fbm-zoom`, compare a zoom of 4 with a zoom of
-# 256 at $H = 0.2$: the path never becomes smooth. Then compare $H = 0.2$ with $H = 0.8$.
+# 256 at $H = 0.2$: the path never becomes smooth. Then compare $H = 0.2$ with $H = 0.8$: the larger exponent
+# gives a smoother path.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "One path, and its shaded part magnified: time by the zoom, and values by the zoom to the power $H$. The exponent changes the texture, and the zoom does not.", "name": "fig-fbm-zoom"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "One path, and its shaded part magnified: time by the zoom, and values by the zoom to the power $H$. At a zoom of 256 the shaded part is too thin to see. The exponent changes the roughness, and the zoom does not.", "name": "fig-fbm-zoom"}}
 FINE, ZOOMS, seed = 2**16, [1, 4, 16, 64, 256], rng.integers(2**32)
 long_paths = {  # from one noise, so that they differ by H alone
     h: np.append(0, ss.fbm(h, FINE, mesh=1 / FINE, rng=seed)) for h in HURSTS
@@ -166,11 +167,11 @@ explore(
 )
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: at every zoom, the magnified path is as rough as fBm with that $H$"}
-for hurst in HURSTS:
+for exponent in HURSTS:
     for zoom in ZOOMS:
         # Second differences, whose mean square converges quickly at every H.
-        bends = np.diff(close_up(hurst, zoom), 2) * 256**hurst
-        ratio = np.mean(bends**2) / (4 - 4**hurst)
+        bends = np.diff(close_up(exponent, zoom), 2) * 256**exponent
+        ratio = np.mean(bends**2) / (4 - 4**exponent)
         assert abs(np.log(ratio)) < 5 * np.sqrt(4 / len(bends))
 
 # %% [markdown]
@@ -218,8 +219,9 @@ def covariance(hurst: float, times: np.ndarray) -> np.ndarray:
 
 
 # %% [markdown]
-# That answers our question. Apart from the scale $\sigma$, the exponent $H$ fixes every covariance, and we never
-# assumed that the process is Gaussian.
+# The function `covariance` computes {eq}`eq-self-similar-covariance` for $\sigma = 1$. The theorem answers our
+# opening question. Apart from the scale $\sigma$, the exponent $H$ fixes every covariance, and we never assumed
+# that the process is Gaussian.
 #
 # (sec-fbm-scaling)=
 # ## Fractional Brownian motion
@@ -229,7 +231,7 @@ def covariance(hurst: float, times: np.ndarray) -> np.ndarray:
 #
 # :::{prf:definition} Fractional Brownian motion
 # :label: def-fractional-brownian-motion
-# *Fractional Brownian motion* (fBm), $B_H(t)$, is the Gaussian process with mean 0 and covariance
+# Standard *fractional Brownian motion* (fBm), $B_H(t)$, is the Gaussian process with mean 0 and covariance
 # {eq}`eq-self-similar-covariance` with $\sigma = 1$. Kolmogorov (1940) introduced it, and Mandelbrot and van Ness (1968)
 # named and developed it. It is equation (61) in Peng, Rao and Zhao (2018a).
 # :::
@@ -248,8 +250,9 @@ for hurst, paths in motions.items():
     assert agrees(products(paths[:, 63::64]), covariance(hurst, grid[64::64]))
 
 # %% [markdown]
-# So far we have zoomed in at time 0. As its increments are stationary, fBm looks the same around any other
-# time $t$. That is, for every $\tau > 0$, the rescaled increment
+# So far we have zoomed in at time 0. But the increments of fBm are Gaussian and wide-sense stationary, and hence
+# strictly stationary. So fBm looks the same around any other time $t$. That is, for every $\tau > 0$, the
+# rescaled increment
 #
 # $$
 # \frac{B_H(t + \tau u) - B_H(t)}{\tau^{H}}, \qquad u \ge 0,
@@ -303,9 +306,10 @@ for hurst, x in noises.items():
 # (sec-power-law-tail)=
 # ## Long memory
 #
-# How fast does this covariance decay? Formula {eq}`eq-increment-covariance` is a second difference of the function
-# $f(r) = \sigma^2 r^{2H} / 2$. By Taylor's theorem, a second difference with step $\Delta$ equals $\Delta^2 f''(v)$ at some $v$
-# within $\Delta$ of $r$. So for $r \ge \Delta$ the covariance is
+# How fast does this covariance decay? Formula {eq}`eq-increment-covariance` is the *second difference*
+# $f(r + \Delta) - 2f(r) + f(r - \Delta)$ of the function $f(r) = \sigma^2 r^{2H} / 2$. By Taylor's theorem, a
+# second difference with step $\Delta$ equals $\Delta^2 f''(v)$ at some $v$ within $\Delta$ of $r$. So for
+# $r \ge \Delta$ the covariance is
 #
 # $$
 # \sigma^2 H (2H - 1) \, v^{2H - 2} \, \Delta^2, \qquad r - \Delta < v < r + \Delta.
@@ -318,9 +322,9 @@ for hurst, x in noises.items():
 # (sec-exact-simulation)=
 # ## Exact simulation
 #
-# We have trusted `ss.fgn` so far, and now we build it. A simulator is *exact* if its $n$ values have precisely the
-# joint distribution of the process. For fGn, that means a Gaussian vector with the covariance matrix
-# $\Gamma_{st} = \gamma(t - s)$. A cumulative sum then gives fBm.
+# We have trusted `ss.fgn` so far, and now we build a simulator of our own. A simulator is *exact* if its $n$
+# values have precisely the joint distribution of the process. For fGn, that means a Gaussian vector with the
+# covariance matrix $\Gamma_{st} = \gamma(t - s)$. A cumulative sum then gives fBm.
 #
 # If $Z$ is a vector of independent standard normal values, then $LZ$ is Gaussian with covariance $L L^\top$. The
 # *Cholesky factor* of $\Gamma$ is the lower triangular matrix $L$ for which that product is $\Gamma$. SciPy's `toeplitz`
@@ -405,7 +409,7 @@ assert agrees(products(ss.fgn(hurst, n, n_paths=RUNS, rng=rng)), target)
 # put 0 there. That changes every eigenvalue by $\gamma(n)$, down and up in turn, and under long memory $\gamma(n)$ is
 # large enough to make some of them negative. The simulation is then no longer exact.
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: at two lengths, the true row has positive eigenvalues for $H$ from 0.01 to 0.99, and a zero in the middle gives a negative one above 0.9"}
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: at two lengths, the true row has positive eigenvalues for $H$ from 0.01 to 0.99, and a zero in the middle gives a negative one for $H$ above 0.9"}
 for n in [64, 1024]:
     for hurst in np.arange(1, 100) / 100:
         row = processes.fgn_autocovariance(hurst, np.arange(n + 1))
@@ -417,13 +421,13 @@ for n in [64, 1024]:
 #
 # A fair test of {prf:ref}`thm-self-similar-covariance` needs a process that was not built from its formula. Take a
 # Brownian motion $B$ that extends both ways from 0, and evaluate it at a position that is itself an independent
-# Brownian motion: $X_t = B(B'(t))$. Multiplying time by $c$ multiplies the position by $c^{1/2}$, and so the value
-# by $c^{1/4}$. This *iterated Brownian motion* is not Gaussian. It has $H = 1/4$, stationary increments, and
-# $\sigma^2 = \mathbb{E} |B'(1)| = \sqrt{2/\pi}$.
+# Brownian motion $\tilde B$, so that $X_t = B(\tilde B(t))$. Multiplying time by $c$ multiplies the position by
+# $c^{1/2}$, and so the value by $c^{1/4}$. This *iterated Brownian motion* is not Gaussian. It has $H = 1/4$,
+# stationary increments, and $\sigma^2 = \mathbb{E} |\tilde B(1)| = \sqrt{2/\pi}$.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The covariance of iterated Brownian motion between time s and time t, for three values of s. Each measured curve has a cusp at t equal to s, and lies on the theorem's curve."}, "figure": {"caption": "Iterated Brownian motion has the theorem's covariance (dashed). All points come from the same paths, so their errors tend to have the same sign.", "name": "fig-iterated-brownian"}}
 times = np.arange(1.0, 13)
-# Column 0 is the starting point, B'(0) = 0.
+# Column 0 is the starting position, 0.
 position = np.pad(rng.standard_normal((RUNS, 12)).cumsum(axis=1), ((0, 0), (1, 0)))
 spacings = np.diff(np.sort(position), prepend=position.min(axis=1, keepdims=True))
 # B at the sorted positions, then put back in order of time, then with B(0) = 0.
@@ -474,11 +478,12 @@ paths = motions[0.8]
 assert agrees(abs(paths[:, 63::64]), np.sqrt(2 / np.pi) * grid[64::64] ** 0.8)
 
 # %% [markdown] tags=["note"]
-# *The case $H = 0$.* The first version of Peng, Rao and Zhao (2018b) remarks that $H = 0$ would give a stationary process.
-# It gives one whose distribution is unchanged by a *stretch* of time, which is a shift of $\log t$, not of $t$. For example,
-# $B_{1/2}(t) / \sqrt t$ has correlation $\sqrt{s/t}$ between times $s < t$, which is no function of $t - s$. The remark is true if
-# the process is also stochastically continuous at 0, but then it is constant in time. The useful link is the *Lamperti
-# transform* (Lamperti, 1962): if $X$ is self-similar, then $e^{-Hs} X_{e^s}$ is stationary in $s$.
+# *The case $H = 0$.* The first arXiv version of Peng, Rao and Zhao (2018b) remarks that $H = 0$ would give a
+# stationary process. It gives one whose distribution is unchanged by a *stretch* of time, which is a shift of
+# $\log t$, not of $t$. For example, $B_{1/2}(t) / \sqrt t$ has correlation $\sqrt{s/t}$ between times $s < t$,
+# which is no function of $t - s$. The remark is true if the process is also stochastically continuous at 0, but
+# then it is constant in time. The useful link is the *Lamperti transform* (Lamperti, 1962): if $X$ is
+# self-similar, then $e^{-Hs} X_{e^s}$ is stationary in $s$.
 
 # %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: the correlation depends on the ratio of the times, and not on their difference"}
 brownian = rng.standard_normal((RUNS, 8)).cumsum(axis=1) / np.sqrt(times[:8])
@@ -521,7 +526,7 @@ assert agrees(zoomed["exponent -H, as printed"] ** 2, tau ** (4 * 0.8))
 # \tfrac12 \left( \Delta^{2H} - |r - \Delta|^{2H} - |r + \Delta|^{2H} + |r|^{2H} \right).
 # $$
 
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The covariance of two increments a time $r$ apart, at $H = 0.8$. The simulated values agree with the corollary.", "name": "tab-misprinted-increments"}}
+# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The covariance of two increments a time $r$ apart, at $H = 0.8$. The simulated values agree with the corollary, up to Monte Carlo error.", "name": "tab-misprinted-increments"}}
 r, x = np.arange(4), noises[0.8]
 printed = (1 - abs(r - 1) ** 1.6 - (r + 1) ** 1.6 + r**1.6) / 2  # H = 0.8, mesh 1
 measured = x[:, [0]] * x[:, r]
@@ -535,8 +540,8 @@ assert printed[0] < 0 and not any(agrees(measured[:, k], printed[k]) for k in r)
 # At $r = 0$ this is a variance, and the printed one is negative. The right form is
 # {eq}`eq-increment-covariance`, with its factor $\sigma^2$. The paper uses its (12) only to say that the
 # covariance depends neither on the zoom nor on where the pair of increments sits. That is true of the
-# right form too, so the misprint does no harm. ([The next chapter](07_local_self_similarity.py)
-# examines the rest of that argument.)
+# right form too, so the misprint does no harm. ([The next chapter](#sec-tangent-covariance) examines the rest of
+# that argument.)
 
 # %% [markdown] tags=["note"]
 # (sec-mesh-squared)=
@@ -598,7 +603,7 @@ Why do we cluster the increments of fBm, and not its values?
 A process is self-similar with $H = 0.7$, and has stationary increments of finite variance.
 What else do you know?
 + Its covariance, up to a scale.
-  > That is the theorem. It does not need the process to be Gaussian.
+  > That is the theorem on the covariance. It does not need the process to be Gaussian.
 - That it is an fBm, up to a scale.
   > Only if it is also Gaussian. Other distributions can have the same covariance.
 - That its paths drift upwards on average.

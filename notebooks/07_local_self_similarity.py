@@ -14,7 +14,7 @@
 #
 # The answer is like that of calculus. A smooth curve is not a line, but under a microscope it looks
 # like one, its tangent. The processes of this chapter are not self-similar, but under a microscope
-# they look so. We follow Section 2 of Peng, Rao and Zhao (2018b).
+# they look so. We follow Section 2 of Peng, Rao and Zhao (2018b), which in this chapter is "the paper".
 #
 # :::{admonition} In this chapter
 # :class: goals
@@ -57,7 +57,7 @@ def rising(t: float) -> float:
 seed = rng.integers(2**32)  # kept, so that we can draw the same noise again
 path = ss.mbm(rising, 16_384, method="wood-chan", rng=seed)[0]
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "A path that starts very jagged and ends smooth."}, "figure": {"caption": "A path whose Hurst exponent rises from 0.1 to 0.9. No fBm looks like the whole path, but each short stretch looks like some fBm.", "name": "fig-mbm-path"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "A path that starts very jagged and ends smooth."}, "figure": {"caption": "A path on the times from 0 to 1, whose Hurst exponent rises from 0.1 to 0.9. No fBm looks like the whole path, but each short stretch looks like some fBm.", "name": "fig-mbm-path"}}
 times = np.arange(1, len(path) + 1) / len(path)
 fig, ax = plt.subplots(figsize=(7, 2.2))
 ax.plot(times[::4], path[::4], **plots.DATA)
@@ -142,7 +142,11 @@ assert max(closing) < 0.25 and closing[0] < closing[2]
 
 # %% [markdown]
 # The limit of this zoom is the *tangent process*. Our two curves converge to each other because they share their
-# random numbers. The definition asks less: only the *distribution* of the magnified path must converge.
+# random numbers. In general we ask less: only the *distribution* of the magnified path must converge.
+#
+# The definition uses two terms from probability theory. Processes converge *in finite-dimensional distributions*
+# when, for any finite set of times, the joint distribution of their values converges. A *stochastically
+# continuous* process may jump at random times, but not at a fixed one.
 #
 # :::{prf:definition} Locally asymptotically self-similar process
 # :label: def-locally-self-similar
@@ -153,13 +157,9 @@ assert max(closing) < 0.25 and closing[0] < closing[2]
 #
 # in finite-dimensional distributions as $\tau \to 0^+$, where $Y$ is self-similar with exponent $H(t)$ and is
 # not degenerate (not simply 0). We call $Y$ the *tangent process* at $t$. This is Definition 2 of Peng,
-# Rao and Zhao (2018b), after Falconer (2003) and Boufoussi, Dozzi and Guerbaz (2008). The first version
-# of that paper has a constant $H$.
+# Rao and Zhao (2018b), after Falconer (2003) and Boufoussi, Dozzi and Guerbaz (2008). The first arXiv version of
+# that paper has a constant $H$.
 # :::
-#
-# Processes converge *in finite-dimensional distributions* when, for any finite set of times, the joint distribution
-# of their values converges. A *stochastically continuous* process may jump at random times, but not at a fixed one.
-#
 # :::{prf:example} fBm is its own tangent
 # :label: exa-fbm-tangent
 # By stationary increments, $B_H(t + \tau u) - B_H(t)$ has the distribution of $B_H(\tau u)$, and by
@@ -170,16 +170,16 @@ assert max(closing) < 0.25 and closing[0] < closing[2]
 # (sec-mbm)=
 # ## Multifractional Brownian motion
 #
-# How was our path made? Joining pieces of different fBm would leave seams. We need a construction of fBm in
-# which $H$ can change while the random numbers stay the same. Take a sinusoid of frequency $\xi$, with two
-# independent standard normal variables $A$ and $B$:
+# How can such a path be made? Joining pieces of different fBm would change the exponent only in steps. We need a
+# construction of fBm in which $H$ can change while the random numbers stay the same. Take a sinusoid of angular
+# frequency $\xi$, with two independent standard normal variables $A$ and $B$:
 #
 # $$A \, (\cos t\xi - 1) + B \sin t\xi.$$
 #
 # It has a random amplitude and a random phase, and the $-1$ makes it start at 0. Now add up many such sinusoids,
 # each with its own $A$ and $B$, and give the one of frequency $\xi$ the weight $1 / \xi^{H + 1/2}$. A small $H$
 # gives more weight to the high frequencies, and so makes a rougher path. A constant $c(H)$, built from the gamma
-# function, makes the variance 1 at time 1.
+# function $\Gamma$, makes the variance 1 at time 1.
 
 
 # %% tags=["given"]
@@ -315,8 +315,9 @@ assert np.isclose(integral, covariance[0, 2])
 # 2. **Change the exponent, and keep the time.** The weights are smooth in $H$, so this term is of size
 #    $|H(t + \tau) - H(t)| \le C\tau^\beta$.
 #
-# The zoom divides both by $\tau^{H(t)}$. The first term is then of size 1, and is the orange curve. The second is
-# the difference between the curves. Its size is $\tau^{\beta - H(t)}$, which tends to 0 because $\beta > H(t)$.
+# The zoom divides both by $\tau^{H(t)}$. The first term is then of size 1, and is the orange curve of
+# {numref}`fig-mbm-zoom`. The second is the difference between the two curves. Its size is $\tau^{\beta - H(t)}$,
+# which tends to 0 because $\beta > H(t)$.
 #
 # The clustering methods work on increments, so we want the statement for those.
 #
@@ -334,8 +335,9 @@ assert np.isclose(integral, covariance[0, 2])
 # converge jointly, and subtraction is continuous.
 # :::
 #
-# That answers our question. **With a small time step $\Delta$, a few successive increments of mBm look like fGn
-# with exponent $H(t)$, times $\Delta^{H(t)}$.**
+# Take $h = 1$ and $u = 0, 1, 2, \dots$, and let $\tau$ be the time step $\Delta$ between observations. The left
+# side is then a rescaled increment of the observed path, and for mBm the right side is fGn. **With a small time
+# step $\Delta$, a few successive increments of mBm look like fGn with exponent $H(t)$, times $\Delta^{H(t)}$.**
 #
 # We can check this without simulating, since Gaussian distributions of mean 0 converge exactly when their
 # covariances do. Differencing the covariance matrix of the values along both axes gives that of the increments.
@@ -371,7 +373,8 @@ print("fGn:         ", processes.fgn_autocovariance(rising(0.75), range(4)).roun
 # (2018b).
 # :::
 #
-# For mBm the increments of the tangent are fGn. Does their average product at lag 1 converge?
+# For mBm the increments of the tangent are fGn. {numref}`fig-assumption-a` tests the assumption on them, at lag
+# 1.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Mean squared error of the lag-one average against length, on log scales. It falls for all three exponents, most slowly for 0.85."}, "figure": {"caption": "The sample autocovariance of fGn at lag 1 converges in mean square, though slowly when the memory is long.", "name": "fig-assumption-a"}}
 lengths, squares = np.array([16, 64, 256, 1024]), {}
@@ -408,7 +411,7 @@ assert all(each[:, -1].mean() < each[:, 0].mean() / 5 for each in squares.values
 #
 # The increments of mBm are not stationary, so circulant embedding does not apply. But the
 # [Cholesky method](#sec-exact-simulation) is exact for any covariance matrix: factor it as $L L^\top$, and
-# multiply $L$ by a vector of independent standard normal values.
+# multiply $L$ by a vector of independent standard normal values. That is what `ss.mbm` does by default.
 
 # %%
 n = 128
@@ -427,12 +430,13 @@ assert np.allclose(by_hand, by_library)
 #
 # ## How fast is the tangent reached? (optional)
 #
-# The two terms of the increment suggest a rate. With a smooth $H(\cdot)$, the second term has a variance of order
-# $\tau^{2 - 2H}$ after rescaling. Also, the exponent drifts by about $\tau$ within the window, which changes
-# the first term's variance $\tau^{2H}$ by a relative amount of about $\tau \ln(1/\tau)$. The larger error
-# dominates, so up to that logarithm the error should be of order $\tau^{\min(1,\, 2 - 2H)}$.
+# [The two terms of the increment](#sec-mbm-tangent), the change of time and the change of exponent, suggest a
+# rate. With a smooth $H(\cdot)$, the second term has a variance of order $\tau^{2 - 2H}$ after rescaling. Also,
+# the exponent drifts by about $\tau$ within the window, which changes the first term's variance $\tau^{2H}$ by a
+# relative amount of about $\tau \ln(1/\tau)$. The larger error dominates, so up to that logarithm the error
+# should be of order $\tau^{\min(1,\, 2 - 2H)}$.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Error against the time step on log scales for three exponents. Each is close to a straight line parallel to its dashed prediction, and the line for 0.85 is much the flattest."}, "figure": {"caption": "The largest difference between the covariances of eight rescaled increments and those of fGn. The dashed lines have the predicted slopes: 1, 0.6 and 0.3.", "name": "fig-tangent-rate"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Error against the time step on log scales for three exponents. Each is close to a straight line parallel to its dashed prediction, and the line for 0.85 is much the flattest."}, "figure": {"caption": "The largest difference between the covariances of eight rescaled increments and those of fGn. The dashed lines have the predicted slopes: 1 for $H(t) = 0.3$, 0.6 for $H(t) = 0.7$, and 0.3 for $H(t) = 0.85$.", "name": "fig-tangent-rate"}}
 taus, slopes = np.logspace(-6, -3, 7), {}
 fig, ax = plt.subplots(figsize=(7, 2.6))
 for hurst, mark in [(0.3, "o"), (0.7, "s"), (0.85, "^")]:
@@ -519,7 +523,7 @@ assert np.allclose(spread, 1 + of_v, atol=0.005) and np.ptp(spread) > 0.05
 # increments. Suppose also that *the first two moments converge along with the distributions*, as they do when
 # $Z$ is Gaussian. Then all its tangents have mean 0 and, for one constant $\sigma^2$, the covariance
 # $\frac{\sigma^2}{2}(u^{2H} + v^{2H} - |u - v|^{2H})$. This is Proposition 2 of Peng, Rao and Zhao
-# (2018b); the words in italics are ours.
+# (2018b); we have added the condition in italics.
 # :::
 #
 # :::{prf:proof}
@@ -557,8 +561,10 @@ for when in [0.0, 0.9]:
 # - The Hurst exponent can change along a path. Write fBm as a sum of sinusoids, and let $H$ depend on
 #   time: that is mBm.
 # - What is left of self-similarity is the tangent process. Locally, the increments of mBm look like fGn
-#   with exponent $H(t)$. The error is about $\tau^{\min(1,\, 2 - 2H)}$, which decays very slowly near $H = 1$.
-# - The tangent is fBm if the Hurst function is smoother than the path. Continuity is not enough.
+#   with exponent $H(t)$. At the time step $\tau$, their covariances differ from those of fGn by about
+#   $\tau^{\min(1,\, 2 - 2H)}$, which decays very slowly near $H = 1$.
+# - The tangent is fBm if the Hurst function is smoother than the path, that is, if its Hölder order $\beta$
+#   exceeds $H(t)$. Continuity is not enough.
 # - The Cholesky method simulates mBm exactly, for paths of up to some thousands of points.
 #
 # ## Further reading
@@ -604,7 +610,8 @@ Which needs the smaller time step before its increments look like fGn?
 # :::{exercise} Three tangents
 # :label: ex-three-tangents
 # On paper: find the tangent at a time $t$ of (a) $B_H(t) + 5t$; (b) the sum of two independent fBm
-# with exponents $0.3$ and $0.8$; (c) a Poisson process.
+# with exponents $0.3$ and $0.8$; (c) a Poisson process, which jumps by 1 at random times and is otherwise
+# constant.
 # :::
 
 # %% [markdown] tags=["solution"]
@@ -677,7 +684,7 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} Break continuity
 # :label: ex-index-jump
-# Let the Hurst function jump from `before` to `after` just after the time `t`. As $\tau \to 0$, the variance of
+# Let the Hurst function jump from `before` to `after` just after the time $t$. As $\tau \to 0$, the variance of
 # $W(t + \tau) - W(t)$ then tends to a limit. Find it from {eq}`eq-mbm-covariance`, and write it as
 # `jump_variance(before, after, t)`; you may use the function `c`. What does the path do there, and is
 # there a tangent?

@@ -67,8 +67,8 @@ plt.show()
 # %% [markdown]
 # ## Compare segments, not values
 #
-# [Subtracting one path from another tells us nothing](#sec-euclidean-fails), because two paths of one process
-# rise and fall at different times. What they share is how each value is related to its neighbours.
+# [Subtracting one path from another](#sec-euclidean-fails) tells us nothing about their memory, because two paths
+# of one process rise and fall at different times. What they share is how each value is related to its neighbours.
 #
 # To measure that, cut a path into overlapping *segments* of $m$ consecutive values. Each segment is a vector,
 # so we call $m$ the *dimension*. We may also skip the first few segments. The position of the first segment
@@ -76,7 +76,7 @@ plt.show()
 # offset 2 on, with one segment in each row.
 
 # %%
-print(sliding_window_view(np.arange(1, 8), 3)[2 - 1 :])
+print(sliding_window_view(np.arange(1, 8), 3)[1:])  # offset 2 is Python's row 1
 
 # %% [markdown]
 # We treat these rows as a sample of vectors, and compute their sample mean and sample covariance matrix.
@@ -115,13 +115,13 @@ plt.show()
 #
 # :::{prf:definition} Empirical dissimilarity
 # :label: def-empirical-dissimilarity
-# A path $x$ of length $n$ has the segments $r_i = (x_i, \dots, x_{i+m-1})^T$. From offset $l$ on
+# A path $x$ of length $n$ has the segments $r_i = (x_i, \dots, x_{i+m-1})^\top$. From offset $l$ on
 # there are $c = n - m - l + 2$ of them, and their mean and covariance matrix are
 #
 # $$
 # \begin{aligned}
 # \hat\mu_{m,l}(x) &= \frac1c \sum_{i=l}^{n-m+1} r_i, \\
-# \hat\nu_{m,l}(x) &= \frac1c \sum_{i=l}^{n-m+1} r_i r_i^T - \hat\mu_{m,l}(x)\, \hat\mu_{m,l}(x)^T.
+# \hat\nu_{m,l}(x) &= \frac1c \sum_{i=l}^{n-m+1} r_i r_i^\top - \hat\mu_{m,l}(x)\, \hat\mu_{m,l}(x)^\top.
 # \end{aligned}
 # $$
 #
@@ -234,9 +234,10 @@ assert np.isclose(d_50, ss.process_dissimilarity(X, Y, dimensions=50))
 # (sec-dissimilarity-consistent)=
 # ## Does the estimate reach the truth?
 #
-# We let three such paths grow. We also try the *squared weights* $w_j^2$, that is,
-# $\frac14, \frac1{36}, \frac1{144}, \dots$, which decay much faster and define a $d$ of their own, on a smaller
-# scale. In {numref}`fig-settling`, compare the two kinds of weight at the greatest length.
+# We simulate three much longer paths of the same processes, and use more and more of their values. We also try
+# the *squared weights* $w_j^2$, that is, $\frac14, \frac1{36}, \frac1{144}, \dots$, which decay much faster and
+# define a $d$ of their own, on a smaller scale. In {numref}`fig-settling`, compare the two kinds of weight at the
+# greatest length.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "As the paths grow, the dissimilarity of $x$ and its twin tends to 0. That of $x$ and $y$ approaches the truncated sum $d_{m_n}$ (dotted), which steps up whenever $m_n$ does. With the usual weights the truncated sum stays far below $d$ (dashed). With squared weights it nearly reaches $d$.", "name": "fig-settling"}}
 SQUARED = ss.Measure(weight_power=2)
@@ -311,19 +312,21 @@ explore(
 # ### What about the usual weights?
 #
 # They just miss the condition. The sum $S_n = \sum_{m \le m_n} m\, w_m = \frac12 + \frac13 + \cdots$ diverges,
-# though only like $\ln \ln n$. So the sampling error must decay faster than $S_n$ grows. For
-# [some ergodic processes it does not](#sec-dissimilarity-slow), but for our main models it does.
+# though only like $\ln \ln n$. An error $\varepsilon$ in each entry of an $m \times m$ matrix has the norm
+# $m \varepsilon$, so such errors can add up to $\varepsilon S_n$ in $\hat d$. The error of each entry must
+# therefore decay faster than $S_n$ grows. For [some ergodic processes it does not](#sec-dissimilarity-slow), but
+# for our main models it does.
 #
 # :::{prf:remark} The usual weights suffice for Gaussian paths
 # :label: rem-gaussian-usual-weights
 # Let $X$ and $Y$ be stationary and Gaussian, with $|\gamma(k)| \le C k^{-\beta}$ for some $\beta > 0$.
 # This covers Gaussian AR(1), and fGn for every $H$. Then {prf:ref}`lem-dissimilarity-consistent` holds
-# with the usual weights, and with probability 1.
+# with the usual weights. (The proof is in [the same optional section](#sec-dissimilarity-proof).)
 # :::
 #
-# But the truncation error vanishes very slowly. For our two processes the terms of
-# {eq}`eq-dissimilarity-by-lags` decay like $m^{-3/2}$. So the terms beyond $m_n$ add up to a multiple of
-# $1/\sqrt{m_n}$, which is about $1/\sqrt{\ln n}$.
+# But the truncation error vanishes very slowly. For our two processes, the square bracket in
+# {eq}`eq-dissimilarity-by-lags` grows like $m$, and $w_m$ decays like $m^{-2}$, so the terms decay like
+# $m^{-3/2}$. Those beyond $m_n$ add up to a multiple of $1/\sqrt{m_n}$, which is about $1/\sqrt{\ln n}$.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The truncated sum $d_{m_n}$ as a fraction of $d$, for our two AR(1) processes. With the usual weights, not even $10^{100}$ values give nine tenths.", "name": "tab-share-of-d"}}
 POWERS = {"100": 2, "10,000": 4, "10⁶": 6, "10¹²": 12, "10¹⁰⁰": 100}
@@ -353,7 +356,7 @@ assert shares["usual weights"].iloc[-1] < 0.9 < shares["squared weights"].iloc[1
 # :label: def-raw-dissimilarity
 # For processes of mean 0, $d$ is as in {prf:ref}`def-dissimilarity`, without the term for the means. Its
 # estimate $\hat d$ drops that term too, and uses the *raw* moments
-# $\hat\nu_{m,l}(x) = \frac1c \sum_{i=l}^{n-m+1} r_i r_i^T$.
+# $\hat\nu_{m,l}(x) = \frac1c \sum_{i=l}^{n-m+1} r_i r_i^\top$.
 # (Peng, Rao and Zhao, 2018b, Definitions 3 and 4, equations (15) to (17).)
 # :::
 #
@@ -365,13 +368,13 @@ FULL = ss.Measure("mean+central")
 CENTRAL = ss.Measure("central")
 RAW = ss.Measure("raw")
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "The three versions of the dissimilarity, on two pairs of paths that differ only in their means. A zero shows that the version misses the difference.", "name": "tab-three-measures"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The three versions of the dissimilarity, on two pairs of paths. The paths of a pair have the same sample autocovariances and different means. A zero shows that the version misses the difference.", "name": "tab-three-measures"}}
 pairs = {"x and x + 1": [x, x + 1], "x + 1 and −(x + 1)": [x + 1, -x - 1]}
 seen = pd.DataFrame(index=list(pairs))
 for measure in (FULL, CENTRAL, RAW):
     values = [ss.dissimilarity(*pair, measure) for pair in pairs.values()]
     seen[measure.moments] = np.round(values, 9)
-seen
+seen.map("{:.3f}".format)
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: central moments miss both the shift and the change of sign, and raw moments miss the change of sign"}
 assert (seen > 0).to_numpy().tolist() == [[True, False, True], [True, False, False]]
@@ -386,18 +389,18 @@ assert (seen > 0).to_numpy().tolist() == [[True, False, True], [True, False, Fal
 # :::{prf:remark} Consistency and triangle inequalities with raw moments
 # :label: rem-raw-dissimilarity
 # Let the processes be wide-sense stationary with mean 0. Suppose only that the sample autocovariances (sums
-# over integer times) converge in mean square. Then each matrix of raw moments converges to the true one in
-# probability. If also $\sum_m m\, w_m < \infty$, {prf:ref}`lem-dissimilarity-consistent` holds with convergence
-# in probability. {prf:ref}`rem-triangle` holds unchanged. (Peng, Rao and Zhao, 2018b, equation (18) and
-# Remarks 1 and 2.)
+# over integer times) converge in mean square. Then each matrix of raw moments converges to the true one [in
+# probability](#sec-power-rate): the chance of an error above any fixed size tends to 0. If also
+# $\sum_m m\, w_m < \infty$, {prf:ref}`lem-dissimilarity-consistent` holds with convergence in probability.
+# {prf:ref}`rem-triangle` holds unchanged. (Peng, Rao and Zhao, 2018b, equation (18) and Remarks 1 and 2.)
 # :::
 #
 # A condition on the weights, or [on the rate of convergence](#sec-power-rate), is needed here too, because
 # {prf:ref}`exm-slow-ergodic` also applies to raw moments. Equation (20) of that paper omits the "$i \ne j$" of
 # the earlier paper, and so gives the limit $d(X, Y)$ even for a path against its own process, where the limit
-# is 0. The paper also defines $\hat d(x, Y)$ through a *path* of $Y$. That breaks the third triangle inequality:
-# if $X$ and $Y$ have one distribution, it would say that $x$ is never farther from a path of $X$ than from a
-# path of $Y$. We keep the true moments, as in {prf:ref}`def-dissimilarity`.
+# is 0. The paper also defines $\hat d(x, Y)$ through a *path* of $Y$. That breaks the third inequality of
+# {prf:ref}`rem-triangle`: if $X$ and $Y$ have one distribution, it would say that $x$ is never farther from a
+# path of $X$ than from a path of $Y$. We keep the true moments, as in {prf:ref}`def-dissimilarity`.
 #
 # The increment in their Section 3.1 is misprinted as $Y(t+u) - Y(u)$. Their Section 2 has the stationary
 # $Y(t+u) - Y(t)$.
@@ -484,7 +487,8 @@ misses = {
     "path and process, against the truncated sum": abs(one_path / truncated - 1),
     "two paths, squared weights, against d": abs(squared / truths["squared"] - 1),
 }
-pd.DataFrame([miss.mean(axis=0) for miss in misses.values()], list(misses), lengths)
+mean_misses = [miss.mean(axis=0) for miss in misses.values()]
+pd.DataFrame(mean_misses, list(misses), lengths).add_prefix("n = ")
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the error falls below 10% of the truncated sum with the usual weights, and below 30% of $d$ with squared weights"}
 for miss, margin in zip(misses.values(), [0.1, 0.1, 0.3], strict=True):
@@ -613,7 +617,9 @@ for n in (100, 1_000, 10_000):
 # - **The second moments.** Their standard error is of the familiar order $n^{-1/2}$ for $H < 3/4$. For larger
 #   $H$, long memory slows it to $n^{2H-2}$.
 #
-# On log-log axes, these exponents are the slopes of straight lines. We measure them for $n$ from 64 to 4,096.
+# On log-log axes, these exponents are the slopes of straight lines. We measure them for $n$ from 64 to 4,096. For
+# the second moments, the prediction comes from their exact variance at these lengths, so it can differ a little
+# from the exponents above.
 
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The slope of the log of the sampling error against $\\ln n$, for two paths of one fGn. At $H = 0.9$, more data hardly help. The growing number of dimensions can raise each slope by up to the allowance.", "name": "tab-noise-slopes"}}
@@ -647,8 +653,8 @@ spread = np.hypot(fast["standard error"], slow["standard error"])
 assert slow["measured"] - fast["measured"] > 4 * spread
 
 # %% [markdown]
-# Without long memory the second moments converge most slowly, and a hundred times the data leaves about a
-# tenth of their error. With long memory the *mean* is the slower. At $H = 0.9$ its error is $n^{-0.1}$, so
+# Without long memory the second moments converge most slowly, and in theory a hundred times the data leaves about
+# a tenth of their error. With long memory the *mean* is the slower. At $H = 0.9$ its error is $n^{-0.1}$, so
 # halving it takes $2^{10}$ times the data. If you know that the means are equal, leave their term out.
 
 # %% [markdown] tags=["note"]
@@ -696,9 +702,9 @@ assert np.isclose(growth["rotation"][-1], np.log(2) / np.sqrt(3), rtol=0.01)
 # [The rotation process](#sec-rotation-process) is almost periodic, so its autocovariance does not decay. Its
 # moment differences grow like $m$, the weighted terms are of order $1/m$, and $d$ is infinite.
 # `process_dissimilarity` reports that, unless you pass `dimensions` to truncate the sum. Peng, Rao and Zhao
-# (2018a, Section 4) foresee the risk, and propose the same truncation. It does no harm to clustering, which
-# needs only that different processes stay apart. If the difference $D(k)$ of the autocovariances decays like
-# some power of the lag, the series converges.
+# (2018a, Section 4) foresee the risk, and propose the same truncation. Clustering needs only that different
+# processes stay apart, so truncation does no harm if they differ within the dimensions that are kept. If the
+# difference $D(k)$ of the autocovariances decays like some power of the lag, the series converges.
 #
 # :::{prf:proposition} When the dissimilarity is finite
 # :label: prop-dissimilarity-finite
@@ -773,6 +779,7 @@ assert (mixed[:, :, None] - mixed[:, None, :] - true).max() < 1e-12
 # %% [markdown]
 # With unequal lengths the second inequality can fail, since each pair is cut to the length of its shorter path.
 # Take two paths that begin alike and then differ, and let the third path be their common beginning.
+# `pairwise_dissimilarity` returns the matrix of their dissimilarities.
 
 # %%
 start = x[:20]
@@ -785,8 +792,8 @@ assert ragged[0, 2] == ragged[1, 2] == 0 < excess(ragged)
 
 # %% [markdown]
 # Both long paths are at dissimilarity 0 from the short one, yet far from each other. To restore the inequality,
-# cut *all* the paths to one length. The theorems on clustering do not need it: we shall prove them from the
-# limit of $\hat d$ alone.
+# cut *all* the paths to one length. The theorems on clustering do not need the inequality: we shall prove them
+# from the limit of $\hat d$ alone.
 #
 # (sec-distributional)=
 # ## Comparing whole distributions (optional)
@@ -830,7 +837,7 @@ for label, z in {"Gaussian noise": other, "random signs": np.sign(third)}.items(
     found["covariance-based", label] = by_length(first, z, FULL)
     found["distributional", label] = compare(ss.distributional_distance, first, z)
 means = pd.DataFrame({key: runs.mean(axis=0) for key, runs in found.items()}, lengths)
-means.T.sort_index().round(2)
+means.T.sort_index().round(2).add_prefix("n = ")
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the covariance-based values end below a quarter of the distributional ones, and the distance to the signs matches its exact value"}
 assert (means["covariance-based"] < means["distributional"] / 4).iloc[-1].all()
@@ -974,7 +981,7 @@ assert 0 < np.quantile(abs(fast / exact - 1), 0.99) < 0.01
 # - Running sums and nested matrices give the exact value in time of order $n \ln^2 n$. Geometric offsets
 #   come within about 1% of it, for a cost of order $\ln^3 n$ a pair.
 #
-# Next we use it to [cluster paths](09_offline.py).
+# Next we use the dissimilarity to [cluster paths](09_offline.py).
 #
 # ## Further reading
 #
@@ -997,7 +1004,7 @@ Two independent paths of one ergodic process grow longer and longer. What tends 
 With the usual weights and a million values, $\hat d(x, y)$ is little over half of
 $d(X, Y)$ for our two AR(1) processes. Why?
 + It uses only 13 dimensions.
-  > And the later ones hold much of the sum. That is the truncation error.
+  > The dimensions beyond 13 hold much of the sum. That is the truncation error.
 - The sample covariances are still noisy.
   > At that length the sampling error is tiny, and the estimate is near the truncated sum.
 - The estimate is not consistent for these processes.
@@ -1005,7 +1012,7 @@ $d(X, Y)$ for our two AR(1) processes. Why?
 
 Every term of $\hat d$ converges. Why does consistency need a condition on the weights too?
 + The number of terms grows, and many small errors could add up.
-  > So we need an upper bound on the terms whose weighted sum is finite.
+  > To rule that out, the terms need upper bounds whose weighted sum is finite.
 - The terms are not independent of each other.
   > True, but a limit of a sum never needed independence.
 - Each term converges only in probability, and not with probability 1.

@@ -11,8 +11,9 @@
 #
 # The exact [Cholesky method](#sec-mbm-simulation) can simulate only some thousands of points of multifractional
 # Brownian motion (mBm). Peng, Rao and Zhao (2018b) use a faster method, named after Wood and Chan (1994) and extended
-# to mBm by Chan and Wood (1998). How large is its error? The paper uses the toolbox FracLab, which interpolates by
-# kriging and which we have not run. All that we say here is about our own version, which interpolates linearly.
+# to mBm by Chan and Wood (1998). How large is its error? The paper uses the toolbox FracLab, which we have not
+# run. The method interpolates between paths of fractional Brownian motion (fBm), and FracLab does that by
+# kriging, or best linear prediction. All that we say here is about our own version, which interpolates linearly.
 
 # %% tags=["hide-cell"]
 import matplotlib.pyplot as plt
@@ -31,17 +32,18 @@ plots.use_style()
 # (sec-wood-chan)=
 # ## The method and its covariance
 #
-# Simulate fBm by [circulant embedding](#sec-exact-simulation) for a grid of Hurst exponents, in steps of 0.01, *all
-# from the same random numbers*. At each time $t$, interpolate between the two paths whose exponents are nearest
-# to $H(t)$. Each fBm on the grid is exact, but nothing ensures that the covariance *between* two of them is that
-# of mBm. To compute it, recall that circulant embedding makes the increment at step $k$ from $2n$ sinusoids:
+# Simulate fBm at the times $1/n, 2/n, \dots, 1$ by [circulant embedding](#sec-circulant-embedding), for a grid of
+# Hurst exponents, in steps of 0.01, *all from the same random numbers*. At each time $t$, interpolate between the
+# two paths whose exponents are nearest to $H(t)$. Each fBm on the grid is exact, but nothing ensures that the
+# covariance *between* two of them is that of mBm. To compute that covariance, recall that circulant embedding
+# makes the increment at step $k$ from $2n$ sinusoids:
 #
 # $$\sum_j \sqrt{\frac{\lambda_j}{2n}} \left( A_j \cos \frac{\pi j k}{n} + B_j \sin \frac{\pi j k}{n} \right).$$
 #
 # The $A_j$ and $B_j$ are independent standard normal variables, and $H$ enters only through the eigenvalues
 # $\lambda_j$ of the circulant matrix. The value at time $t$ is the sum of the first $tn$ increments. So the weight
-# of $A_j$ in that value is the square root times a sum of cosines, and likewise for $B_j$ with sines. Dot products
-# of the weights then give the method's covariances, apart from the interpolation.
+# of $A_j$ in that value is $\sqrt{\lambda_j / 2n}$ times a sum of cosines, and likewise for $B_j$ with sines. Dot
+# products of the weights then give the method's covariances, apart from the interpolation.
 
 
 # %%
@@ -62,7 +64,7 @@ def wood_chan_covariance(times: np.ndarray, n: int) -> np.ndarray:
     return rows @ rows.T
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: a map of the covariance error, zero on the diagonal and largest between late times and earlier ones. Right: Cholesky increments have the true variance throughout, while Wood-Chan increments fall to about a third of it at the end, as computed."}, "figure": {"caption": "Left: the Wood-Chan covariance minus that of mBm, for $n = 128$. It is 0 on the diagonal, but not off it. Right: the variance of each simulated increment, divided by the true variance. Both simulators follow their computed values (dashed).", "name": "fig-wood-chan"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Left: a map of the covariance error, zero on the diagonal and largest between late times and earlier ones. Right: Cholesky increments have the true variance throughout, while Wood-Chan increments fall to about a third of it at the end, as computed."}, "figure": {"caption": "Left: the Wood-Chan covariance minus that of mBm, for $n = 128$ and $H(t) = 0.1 + 0.8t$. It is 0 on the diagonal, but not off it. Right: the variance of each simulated increment, divided by the true variance. Both simulators follow their computed values (dashed).", "name": "fig-wood-chan"}}
 def step_variances(levels: np.ndarray) -> np.ndarray:
     return np.diag(np.diff(np.diff(levels, axis=0), axis=1))
 
@@ -95,8 +97,8 @@ for name, share in shares.items():
 
 # %% [markdown]
 # The Wood-Chan values have the right variances, but where $H$ is large the increments are far too small. The cause
-# is that the embedding is periodic, with period 2. It contains only the frequencies that are multiples of $\pi$,
-# and mBm needs all those in between as well.
+# is that the embedding is periodic: its circle has $2n$ steps of length $1/n$, so its period is 2. It contains
+# only the angular frequencies that are multiples of $\pi$, and mBm needs all those in between as well.
 #
 # ## Does a smaller time step help?
 
@@ -121,11 +123,8 @@ assert (np.diff(refined.iloc[1:]) > 0).all()
 
 # %% [markdown]
 # A smaller step does not lengthen the period, so the method converges to a process other than mBm, though one with
-# the same tangents. The interpolation adds little error, as we find by repeating the simulation from the same
-# random numbers with the constant exponent $H(t)$, which needs no interpolation.
-#
-# So use Wood-Chan for long paths when local behaviour is what matters, and the Cholesky method whenever you can
-# afford it. Our [study of mBm](13_clustering_mbm.py) uses the exact method, and checks the approximate one.
+# the same tangents. The interpolation adds little error. To measure it, we recompute the value at a time $t$ from
+# the same random numbers, as that of an fBm whose exponent is exactly $H(t)$.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the interpolation changes an increment by less than 1%"}
 options = {"n_paths": 10, "method": "wood-chan", "rng": rng.integers(2**32)}
@@ -138,3 +137,7 @@ for size in [128, 1024]:
         )
         error = np.linalg.norm(steps[:, i - 2] - (after - before))
         assert 0 < error < 0.01 * np.linalg.norm(after - before)
+
+# %% [markdown]
+# So use Wood-Chan for long paths when local behaviour is what matters, and the Cholesky method whenever you can
+# afford it. Our [study of mBm](13_clustering_mbm.py) uses the exact method, and checks the approximate one.
