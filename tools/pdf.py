@@ -81,6 +81,7 @@ def article(site: Path, name: str, names: list[str]) -> Tag:
     text = first(read(site, name), "article")
     for unprinted in text.select("script, .downloads, .headerlink"):
         unprinted.extract()
+    pdf_layout.keep_punctuation(text)
     pdf_layout.show_panels(text)
     if name.startswith("notebooks/"):
         pdf_code.show_what_is_used(text)

@@ -27,12 +27,14 @@ def names(statement: str) -> tuple[set[str], set[str]]:
         scopes += scope.get_children()
     symbols = [symbol for scope in scopes for symbol in scope.get_symbols()]
     bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
-    return bound, {s.get_name() for s in symbols if s.is_referenced() and s.is_global()}
+    read = {s.get_name() for s in symbols if s.is_referenced() and s.is_global()}
+    return bound, read - bound if statement.startswith("for ") else read  # a loop sets its own
 
 
 def named_in_prose(article: Tag) -> set[str]:
+    """Return the names that the text quotes. A single letter is as a rule an argument."""
     literals = [code.text for code in article.select("p code.literal")]
-    return {found[0] for text in literals if (found := re.match(r"[A-Za-z_]\w*", text))}
+    return {found[0] for text in literals if (found := re.match(r"[A-Za-z_]\w+", text))}
 
 
 def listing(code: list[str]) -> BeautifulSoup:

@@ -1,14 +1,24 @@
 """Lay out for paper what the site does with controls and folds: explorables, quizzes, solutions."""
 
+import re
 from html import escape
 
-from bs4 import BeautifulSoup, Tag
+from bs4 import BeautifulSoup, NavigableString, Tag
 
 
 def fragment(html: str) -> Tag:
     element = BeautifulSoup(html, "html.parser").find()
     assert isinstance(element, Tag)
     return element
+
+
+def keep_punctuation(article: Tag) -> None:
+    """Keep a line from ending between a formula and its comma, as book.js does on the site."""
+    for formula in article.select("span.math"):
+        after = formula.next_sibling
+        if isinstance(after, NavigableString) and (marks := re.match(r"[.,;:?!)]+", after)):
+            formula.append(marks[0])
+            after.replace_with(after.removeprefix(marks[0]))
 
 
 def show_panels(article: Tag) -> None:
