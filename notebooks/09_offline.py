@@ -76,11 +76,11 @@ plt.show()
 # Paths of one group should be close, and all other pairs far apart. So a path that is far from all those picked
 # so far should be from a new group. That suggests picking one path from each group, as the *centre* of a cluster,
 # and attaching the other paths to those clusters. This choice of centres is called *farthest-first traversal*
-# (Gonzalez, 1985).
+# (Gonzalez, 1985). We keep the papers' name for the whole method, Algorithm 1.
 #
 # :::{prf:algorithm} Algorithm 1: offline clustering
 # :label: alg-offline
-# **Input:** $N$ paths, and the number of clusters $\kappa \ge 2$.
+# **Input:** the paths $x_1, \dots, x_N$, and the number of clusters $\kappa \ge 2$.
 #
 # 1. Take the two paths that are farthest apart as the centres $c_1$ and $c_2$.
 # 2. For $k = 3, \dots, \kappa$, take as $c_k$ the path that is farthest from its nearest centre:
@@ -97,7 +97,7 @@ plt.show()
 # 1,000 values of each path with those on only 30 values.
 
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Algorithm 1, decision by decision. On the left, multidimensional scaling places the paths so that their distances approximate their dissimilarities. A shape is a true group, a colour is a cluster, and a ring marks a centre. On the right, strong blue means a small dissimilarity, and the box marks the entry behind the latest decision.", "name": "fig-algorithm-1-steps"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Algorithm 1, decision by decision. On the left, multidimensional scaling places the paths so that their distances approximate their dissimilarities. A shape is a true group, and a colour is a cluster (grey is none yet). A ring marks a centre, and a line joins a path to the one that gave it its label. The dashed line joins the two numbered paths of the latest decision. On the right is the matrix of dissimilarities. Strong blue means a small one, and the box marks the entry for those two paths.", "name": "fig-algorithm-1-steps"}}
 def decisions(d: np.ndarray) -> list[tuple]:
     """List each path that gets a label, the path that decides it, and the labels so far."""
     a, b = divmod(d.argmax(), 12)
@@ -148,6 +148,10 @@ def draw(decision: int, length: str) -> str:
     for a, b, _ in made[2:]:
         chart.plot(*points[[a, b]].T, color=f"C{labels[a]}", linewidth=1)
     chart.plot(*points[[i, j]].T, "k--", linewidth=1.2)
+    left, right = sorted((i, j), key=lambda path: points[path, 0])
+    for path, shift in [(left, -17), (right, 17)]:
+        place = {"textcoords": "offset points", "ha": "center", "va": "center"}
+        chart.annotate(str(path), points[path], (shift, 6), **place)
     grid.plot(j, i, "s", markersize=15, mfc="none", mec="black", mew=1.8)
     if decision == 1:
         return f"Paths {i} and {j} are farthest apart. They are the first two centres."
@@ -175,7 +179,8 @@ for name, matrix in views.items():
     assert ss.misclassification_rate(last, ss.cluster_offline(matrix, 3)) == 0
 
 # %% [markdown]
-# In code, steps 1 and 2 choose the centres.
+# In code, `d` is the matrix of dissimilarities, `k` is $\kappa$, and paths and labels are numbered from 0. Steps
+# 1 and 2 choose the centres.
 
 
 # %% tags=["given"]
@@ -285,7 +290,7 @@ assert min(wrong) / 7 == ss.misclassification_rate(groups, guess) == 4 / 7
 # $1, \dots, N$ in each group. (Peng, Rao and Zhao, 2018a, Definition 2; 2018b, Definition 5.)
 # :::
 #
-# Nothing is assumed about how one path depends on another.
+# The paths need not be independent of one another. We can now say when an algorithm finds this partition.
 #
 # :::{prf:definition} Offline consistency
 # :label: def-offline-consistency
@@ -365,7 +370,7 @@ assert values[within].max() < values[~within].min()
 # are then separated, and {prf:ref}`lem-separation` applies.
 # :::
 #
-# The usual weights just miss the condition. But they suffice for Gaussian AR(1) and fGn
+# The usual weights, $w_m = 1 / (m (m + 1))$, just miss the condition. But they suffice for Gaussian AR(1) and fGn
 # ({prf:ref}`rem-gaussian-usual-weights`), so we keep them.
 #
 # To test the theorem, we draw twelve fresh paths and let them grow. At each length we note whether they are
@@ -408,9 +413,9 @@ assert exact[:, 0].mean() < 0.5
 assert exact[:, -1].mean() > 0.99 - 4 * np.sqrt(0.99 * 0.01 / RUNS)
 
 # %% [markdown]
-# The probability of exact recovery rises to 1, which is weak consistency. So does the probability of being
-# right at all later lengths too, which is as much of strong consistency as a finite experiment can show.
-# Separation comes later than recovery: it is sufficient, and not necessary.
+# The probability of exact recovery rises to 1, as weak consistency promises. Strong consistency promises that the
+# errors stop. So we also count the runs that are right at one length and at every greater length that we tried,
+# and that fraction rises to 1 too. Separation comes later than recovery: it is sufficient, but not necessary.
 #
 # :::{prf:remark} What the theorem does not say
 # :label: rem-offline-limits
@@ -423,7 +428,7 @@ assert exact[:, -1].mean() > 0.99 - 4 * np.sqrt(0.99 * 0.01 / RUNS)
 # (sec-offline-notes)=
 # ## Notes on the papers' statements (optional)
 #
-# These notes compare the algorithm, the error rate and the theorem with their printed forms.
+# These notes compare the algorithm, the misclassification rate and the theorem with their printed forms.
 
 # %% [markdown] tags=["note"]
 # (sec-algorithm-1-printed)=
@@ -511,10 +516,10 @@ assert as_printed(guess) != 4
 #    That covers Gaussian AR(1) and fGn.
 # 2. If the expected errors of the sample moments decay like [a power of $n$](#sec-power-rate), the same proof gives
 #    *weak* consistency. That covers the rotation process (where $d$ is infinite, a truncated sum serves as $\delta$).
-# 3. Ergodicity alone is not enough. Take three independent paths of {prf:ref}`exm-slow-ergodic`, and add 1 to
-#    the last. That changes each $\hat d$ by a bounded amount, while the sampling error grows without bound. So
-#    along the lengths $n_j$ chance decides which pair is closest, and the probability of exact recovery tends
-#    to $1/3$.
+# 3. Ergodicity alone is not enough. Take three independent paths of {prf:ref}`exm-slow-ergodic`, and add 1 to the
+#    last, which makes two groups. That changes each $\hat d$ by a bounded amount, while the sampling error grows
+#    without bound. So along that example's lengths $n_j$, chance decides which pair is closest, and the
+#    probability of exact recovery tends to $1/3$.
 # :::
 
 # %% [markdown]
@@ -554,15 +559,16 @@ one, two = studies.monte_carlo(both_starts, repeats, rng=rng, n_jobs=1).swapaxes
 gain, error = (one - two).mean(axis=0), (one - two).std(axis=0, ddof=1) / repeats**0.5
 columns = {"one-point": one.mean(axis=0), "two-point": two.mean(axis=0)}
 columns |= {"difference": gain, "standard error": error}
-pd.DataFrame(columns, pd.MultiIndex.from_tuples(CASES, names=["study", "n"]))
+NAMES = {"fgn": "fGn", "ar1": "AR(1)"}
+pd.DataFrame(columns, [f"{NAMES.get(study, study)}, n = {n}" for study, n in CASES])
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: every difference is within 0.12 of zero, with four standard errors to spare"}
 assert (abs(gain) + 4 * error < 0.12).all()
 
 # %% [markdown]
-# The start matters little, although a small effect in either direction is not ruled out. A large effect would be
-# a surprise. The path farthest from any given path is an extreme one, so both starts soon pick extreme paths.
-# The two-point start has another merit: apart from ties, its centres do not depend on the order of the paths.
+# The start matters little: the differences are a few hundredths at most, and they have both signs. That is no
+# surprise. The path farthest from any given path is an extreme one, so both starts soon pick extreme paths. The
+# two-point start has another merit: apart from ties, its centres do not depend on the order of the paths.
 
 # %% [markdown] tags=["note"]
 # **Against the paper: the comparison with Khaleghi et al.**
@@ -605,8 +611,8 @@ def both_methods(rng: np.random.Generator) -> dict:
 
 with warnings.catch_warnings(action="ignore"):  # two short rotations can be identical
     duel = pd.DataFrame(studies.monte_carlo(both_methods, RUNS, rng=rng, n_jobs=1))
-mean_rates = duel.mean().unstack(sort=False).rename_axis(columns="n")
-mean_rates.round(2)
+mean_rates = duel.mean().unstack(sort=False)
+mean_rates.round(2).add_prefix("n = ")
 
 # %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: up to 150 values, centred paths beat the method of Khaleghi et al. by over 0.15 under either start, and uncentred paths never by 0.1"}
 lead = mean_rates.loc["Khaleghi et al."] - mean_rates
@@ -645,7 +651,7 @@ with warnings.catch_warnings(action="ignore"):  # two rotations can be identical
         calls = [partial(distance, sample) for distance in DISTANCES.values()]
         waits[study, n] = [1000 * min(repeat(f, number=1, repeat=3)) for f in calls]
 waits = pd.DataFrame(waits, list(DISTANCES))
-waits.round(1)
+waits.round(1).set_axis([f"{NAMES.get(s, s)}, n = {n}" for s, n in waits], axis=1)
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: over the four cases together, the covariance-based and distributional times are within a factor of ten"}
 in_all = waits.sum(axis=1)
@@ -653,9 +659,10 @@ assert 0.1 < in_all["covariance-based"] / in_all["distributional"] < 10
 
 # %% [markdown]
 # The covariance-based and distributional times are of one order, so the claim is fair. The distributional distance
-# is cheap on the rotation process, whose two values fill few cubes, and slower on continuous values. These are
-# the times of our own code for the whole matrix, of which the method of Khaleghi et al. needs only about a fifth.
-# The Euclidean distance is far cheaper than either.
+# is cheap on the rotation process, whose two values fill few cells of its histograms, and slower on continuous
+# values. These are the times of our own code for the whole matrix. The method of Khaleghi et al. needs only the
+# distances to its $\kappa$ centres, here about a fifth of that matrix. The Euclidean distance is far cheaper than
+# either.
 
 # %% [markdown] tags=["note"]
 # **Fine print: does the one-point start save work?**
@@ -705,9 +712,9 @@ assert pairs.loc["one-point", "nearest member"] == N * (N - 1) // 2
 # One $\hat d$ compares a pair of $m \times m$ matrices for each dimension $m \le m_n$ and each offset
 # $l \le n - m + 1$. Peng, Rao and Zhao (2018a, Section 2.2) bound the entries compared by a multiple
 # of $n m_n^3$. Peng, Rao and Zhao (2018b, Section 4.2) count the matrices, and find $K - \log K + 1$
-# for a stretch of $K + 1$ values (our $n$ in the table).
+# for a window of $K + 1$ values. So in the table we put $K + 1 = n$.
 
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The numbers of entries and of matrices that one dissimilarity compares, each beside the figure that a paper gives.", "name": "tab-work-counts"}}
+# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The numbers of entries and of matrices that one dissimilarity compares, each beside what a paper gives for it.", "name": "tab-work-counts"}}
 counts = {}
 for n in (30, 100, 300, 1000):
     m = np.arange(1, int(np.log(n)) + 1)
@@ -728,7 +735,7 @@ assert (counts["matrices"] >= np.log(counts.index) // 1 * counts["count (2018b)"
 # %% [markdown] tags=["note"]
 # The bound of 2018a holds. The count of 2018b is too small by a factor of about $m_n$: it takes the offsets of one
 # dimension, and omits the sum over dimensions. [That paper's dissimilarity](13_clustering_mbm.py) averages $\hat d$
-# over the $n - K - 1$ windows of a path of length $n$, so Algorithm 1 should need about
+# over the $n - K - 1$ windows of a path whose whole length is $n$, so Algorithm 1 should need about
 # $\frac12 N (N - 1) (n - K - 1) K \ln K$ comparisons of matrices. Neither count includes *computing* the matrices,
 # which from scratch takes time of order $n^2$. The library uses
 # [running sums and nested matrices](#sec-dissimilarity-fast), and so needs only $n \ln^2 n$ in all.
@@ -759,7 +766,7 @@ assert (counts["matrices"] >= np.log(counts.index) // 1 * counts["count (2018b)"
 quiz(r"""
 Two centres are chosen. Which path becomes the third?
 + The one whose nearer centre is farthest away.
-  > It is far from *both*, so it is likely to be from a new group.
+  > That path is far from *both* centres, so it is likely to be from a new group.
 - The one with the largest total distance from the two centres.
   > That path could sit next to one centre, on the side away from the other.
 - The one that is farthest from the second centre.

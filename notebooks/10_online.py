@@ -69,7 +69,7 @@ def seen(paths: np.ndarray, t: int) -> list[np.ndarray]:
 paths, truth = arrivals(12, rng)
 ALGORITHMS = {"Algorithm 1": ss.cluster_offline, "Algorithm 2": ss.cluster_online}
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each bar is a path, coloured by its cluster. The groups arrive in turn, so the right answer is stripes of three colours. Algorithm 1 often gives a cluster to a newcomer, and so merges two groups of old paths, as at step 8. Algorithm 2 soon gets the old paths right.", "name": "fig-arrivals"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each bar is a path, coloured by its cluster. The groups arrive in turn, so the right answer is stripes of three colours. Algorithm 1 often gives a cluster to a newcomer, and so merges two groups of old paths, as at step 8, though at some steps it is lucky. Algorithm 2 soon gets the old paths right.", "name": "fig-arrivals"}}
 clusterings = {}
 for t in range(2, 13):
     matrix = ss.pairwise_dissimilarity(seen(paths, t))
@@ -113,17 +113,17 @@ explore(
 # $N(t)$ never decreases, and each path's length grows without bound. An algorithm clusters all of them at
 # every step. It is *strongly consistent* if for every fixed $N$, with probability 1, its clusters
 # restricted to the first $N$ paths are the ground truth $G|_N$ from some step on. It is *weakly
-# consistent* if, for every $N$, the probability that they are tends to 1.
+# consistent* if, for every $N$, the probability that these clusters are $G|_N$ tends to 1.
 # (Peng, Rao and Zhao, 2018a, Definition 4.)
 # :::
 #
 # The step from which the first $N$ paths are right may depend on $N$. There need be no step at which all the
 # paths are right.
 #
-# Why can Algorithm 1 not manage even that? It takes the most extreme paths as centres, and short paths have the
-# largest sampling errors. A newcomer with five values can be as far from its own group as the groups are from
-# each other. If it takes one of the three centres, two true groups must share another, and *old* paths get wrong
-# labels. Waiting does not help, because each step brings more newcomers.
+# Why is Algorithm 1 not consistent in this sense? It takes the most extreme paths as centres, and short paths
+# have the largest sampling errors. A newcomer with five values can be as far from its own group as the groups are
+# from each other. If it takes one of the three centres, two true groups must share another, and *old* paths get
+# wrong labels. Waiting does not help, because each step brings more newcomers.
 #
 # (sec-algorithm-2)=
 # ## The algorithm
@@ -222,7 +222,8 @@ for matrix in [d, *map(ss.pairwise_dissimilarity, rng.normal(size=(RUNS, 15, 20)
     assert ss.misclassification_rate(ours, library) == 0
 
 # %% [markdown]
-# The last three paths are the newcomers, whose labels, right or wrong, are largely due to chance.
+# Algorithm 2 errs only among the youngest paths. The last three have five values each, so their labels are
+# largely due to chance. Algorithm 1 gives one of those three a cluster to itself, and so merges two groups.
 #
 # (sec-offline-fails)=
 # ## Online holds where offline fails
@@ -285,16 +286,19 @@ assert (
 # dissimilarity between two groups ({prf:ref}`lem-dissimilarity-consistent`). Fix a path $x_i$ and some $J \ge M$.
 # Split each of its scores into three sums, and let $t \to \infty$.
 #
-# - **Short prefixes, $j < M$.** Two candidates share a group, so the spacing tends to 0. These terms vanish.
+# - **Short prefixes, $j < M$.** Two candidates share a group, so the spacing tends to 0. The dissimilarities are
+#   at most $B$, so this sum tends to 0 for every label.
 # - **Middle prefixes, $M \le j \le J$.** These are finitely many offline problems. From some step on,
 #   Algorithm 1 solves them all, and $c_k^j$ is the first path of the $k$-th group. Then $\hat\delta_j \to \delta$.
-#   For the group of $x_i$, the dissimilarity from $c_k^j$ tends to 0, and so does the sum. For any other group it
-#   tends to at least $\delta$, so the term $j = M$ alone tends to at least $u_M \delta^2$.
+#   If $x_i$ is in group $k$, its dissimilarity from $c_k^j$ tends to 0, and so does the sum for label $k$. For
+#   any other label the dissimilarity tends to at least $\delta$, so the term $j = M$ alone tends to at least
+#   $u_M \delta^2$.
 # - **Long prefixes, $j > J$.** We know nothing of these candidates. But neither a spacing nor a dissimilarity
 #   exceeds $B$, so the sum is at most $B^2 \sum_{j > J} u_j = B^2 / (J + 1)$.
 #
-# Choose $J$ so that $B^2 / (J + 1) < u_M \delta^2$. Then the third sum cannot make up the difference in the second.
-# From some step on, the path's own group has the smallest score. The same holds for any $N$ paths at once.
+# Choose $J$ so that $B^2 / (J + 1) < u_M \delta^2$. Then, in the limit, the right label's score is below
+# $u_M \delta^2$, and every other score is at least that. So from some step on, the right label has the smallest
+# score. The same holds for any $N$ paths at once.
 # :::
 #
 # Two cautions follow from the proof. First, $\hat d$ has no bound, and
@@ -314,20 +318,21 @@ labels = ss.cluster_online(d / (1 + d), 3)
 # ## Following a stream
 #
 # So far we have computed the whole matrix afresh at every step, so that each step costs more than the last.
-# `OnlineClustering` instead keeps each path's running sums of its values and of its lagged products. It evaluates
-# $\hat d$ at only about $\ln n$ [geometrically spaced offsets](#sec-geometric-offsets), an approximation that is
-# usually within 1%. Each of the $\ln^2 n$ moments at an offset is a difference of two running sums, so an update
-# costs of order $\ln^3 n$ operations for each pair that has grown. It then applies Algorithm 2 to the bounded
-# dissimilarity.
+# `OnlineClustering` instead keeps each path's running sums of its values and of its lagged products. Each entry
+# of a covariance matrix comes from differences of these sums, so old values need not be read again. Neighbouring
+# offsets give almost the same matrix, so it uses only [geometrically spaced offsets](#sec-geometric-offsets),
+# which usually changes $\hat d$ by under 1%. That leaves of order $\ln n$ offsets, each with about $\ln^2 n$
+# entries. So an update costs of order $\ln^3 n$ operations for each pair of paths. Algorithm 2 is then applied to
+# $\hat d / (1 + \hat d)$.
 #
-# Its method `partial_fit` takes the new values. We give it the daily returns of sixteen currencies against the
+# The method `partial_fit` takes the new values. We give it the daily returns of sixteen currencies against the
 # euro, one month at a time. Six of them were not quoted at first, and two stop before the end. Our `measure`
 # compares the logarithms of the variances, and the autocorrelations; [the next chapter](11_log_transforms.py)
 # says why.
 
 # %%
-CURRENCIES = "USD JPY GBP CHF DKK SEK NOK CZK PLN ZAR TRY HRK RON RUB BRL ILS".split()  # noqa: SIM905
-returns = ss.to_returns(data.exchange_rates()[CURRENCIES])
+CURRENCIES = "USD JPY GBP CHF DKK SEK NOK CZK PLN ZAR TRY HRK RON RUB BRL ILS"
+returns = ss.to_returns(data.exchange_rates()[CURRENCIES.split()])
 measure = ss.Measure("central", "log-corr", offsets="geometric")
 
 # %%
@@ -350,7 +355,7 @@ patches = [Patch(color=plots.COLOURS[k], label=f"cluster {k}") for k in range(3)
 fig.legend(handles=patches, ncols=3, loc="outside upper center")
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the stream's final matrix equals that computed from all the data at once; DKK is never with USD, JPY and ZAR nearly always are, and CZK, SEK and NOK change cluster"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the stream's final matrix equals that computed from all the data at once; DKK is never with USD; JPY and ZAR nearly always are; CZK, SEK and NOK change cluster"}
 batch = ss.pairwise_dissimilarity(returns, measure)
 np.testing.assert_allclose(stream.dissimilarities_, batch, rtol=1e-8)
 assert stream.n_clusters_ == 2
@@ -361,9 +366,9 @@ assert ((history.diff(axis=1) != 0).sum(axis=1)[["CZK", "SEK", "NOK"]] > 4).all(
 
 # %% [markdown]
 # The Danish krone is pegged to the euro, and is never in the dollar's cluster. The dollar, the yen (JPY) and the
-# rand (ZAR) float freely, and stay together. The currencies in between change cluster several times. That does not
-# contradict the theorem, which assumes stationary processes in a few exact groups. Real volatilities drift, and
-# lie along a continuum.
+# rand (ZAR) float freely, and stay together. Most currencies whose volatility lies between the krone's and the
+# dollar's change cluster several times. That does not contradict the theorem, which assumes stationary processes
+# in a few exact groups. Real volatilities drift, and lie along a continuum.
 #
 # A cluster keeps its number from one call to the next for as long as it lasts. When a cluster splits, only one
 # part can keep the number. That is why the krone changes colour in 2015, when it separates from the Croatian kuna
@@ -421,8 +426,8 @@ for D, label in [(1.05, 1), (5, 0), (1e9, 0)]:
 # :label: exa-online-spikes
 # The values of path $s$ are independent: $\pm 2 \sqrt s$ with probability $1 / (8 s)$ each, and 0 otherwise. So
 # later paths have rarer and taller spikes, but all are white noise of mean 0 and variance
-# $4 s \cdot 1 / (4 s) = 1$. Now double every second path. That makes two groups of stationary ergodic processes,
-# with standard deviations 1 and 2.
+# $4 s \cdot 1 / (4 s) = 1$. Now multiply every second path by 2. That makes two groups of stationary ergodic
+# processes, with standard deviations 1 and 2.
 #
 # At step $t$ there are $t^2$ paths. The first $t$ have $100 t$ values, and the others have 5.
 # :::
@@ -439,8 +444,8 @@ for D, label in [(1.05, 1), (5, 0), (1e9, 0)]:
 #    score is only of order $\ln t$, and eventually every old path joins the cluster of path 1.
 #
 # We apply Algorithm 2 with and without the bound. As a control, we also give it Gaussian paths with the same means
-# and covariances. The example is contrived, and light tails cause no trouble in {numref}`fig-rare-spikes`. But the
-# returns of stocks have heavy tails.
+# and covariances. In {numref}`fig-rare-spikes` these need no bound, so the heavy tails are to blame. The example
+# is contrived, but the returns of stocks have heavy tails too.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the study is run"}
 times = [4, 8, 12, 16]
@@ -517,15 +522,15 @@ assert parted[too_far].all() and not parted[~too_far].all()
 # ## The order of the paths (optional)
 #
 # The proof relies on $u_M$, the weight of the first prefix that holds every group. With five groups of ten,
-# $M = 5$ if the groups are *interleaved*, arriving in turn. If they are *sorted*, one whole group after another as a
-# simulation naturally makes them, $M = 41$. The spacings of the shorter prefixes tend to 0, but at a finite length
-# that may not make up for their far larger weights.
+# $M = 5$ if the groups are *interleaved*, arriving in turn. If the paths are *sorted by group*, one whole group
+# after another as a simulation naturally makes them, $M = 41$. The spacings of the shorter prefixes tend to 0,
+# but at a finite length that may not make up for their far larger weights.
 #
 # We cluster paths of 250 values from five [rotation processes](#sec-rotation-process), in both orders. We also try
 # two variants of Algorithm 2. One does not sort its candidates. The other is
 # [the rule in the authors' code](#sec-online-code), which in addition gives every prefix the same vote.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Mean misclassification rates and their standard errors. Algorithm 2 is nearly perfect on interleaved groups, and poor on sorted groups. Its two variants make errors in both orders.", "name": "tab-order-rates"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Mean misclassification rates and their standard errors. Algorithm 2 is nearly perfect on interleaved groups, and poor on paths sorted by group. Its two variants make errors in both orders.", "name": "tab-order-rates"}}
 ORDERS = {
     "interleaved": np.arange(50),
     "sorted": np.arange(50).reshape(10, 5).T.ravel(),
@@ -566,7 +571,8 @@ def by_order(rng: np.random.Generator) -> dict:
 
 rates = pd.DataFrame(studies.monte_carlo(by_order, 2 * RUNS, rng=rng, n_jobs=1))
 summary = {"mean": rates.mean(), "standard error": rates.sem()}
-pd.DataFrame(summary).unstack(sort=False).round(3)
+table = pd.DataFrame(summary).unstack(sort=False).round(3)
+table.rename(columns={"sorted": "sorted by group"})
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: Algorithm 2 misplaces under 5% of interleaved paths and over 20% of sorted paths; on interleaved groups both variants do worse"}
 best = rates["Algorithm 2", "interleaved"]
@@ -578,8 +584,9 @@ for rule in ["unsorted candidates", "the authors' rule"]:
     assert loss.mean() > 4 * loss.sem()
 
 # %% [markdown]
-# This does not contradict the theorem, which promises nothing at a given length. The table also shows why the
-# candidates are sorted: otherwise one score adds up dissimilarities from different groups.
+# The errors of Algorithm 2 on paths sorted by group do not contradict the theorem, which promises nothing at a
+# given length. The table also shows why each prefix's candidates are put in order of arrival: otherwise one score
+# adds up dissimilarities from different groups.
 
 # %% [markdown] tags=["note"]
 # (sec-online-code)=
@@ -596,8 +603,8 @@ for rule in ["unsorted candidates", "the authors' rule"]:
 #
 # {numref}`tab-order-rates` tries that rule, and also the second change alone, which is how the first version of
 # Peng, Rao and Zhao (2018b) prints the algorithm. Its proof assumes sorted candidates, and the later version sorts
-# them. That first version prints our $u_j$; the later versions leave the weights to the user. Both papers divide
-# the score by the total vote $\eta$, which changes no label.
+# them. That first version prints our $u_j$; the later version and the 2018a paper leave the weights to the user.
+# Both papers divide the score by the total vote $\eta$, which changes no label.
 #
 # `studies.draw` interleaves the groups, which is Algorithm 2's best case. The authors' simulator sorts them: see
 # [`sim_wssp_paths.m`](https://github.com/researchcoding/clustering_WSSP_with_cov_distance/blob/9d454e2/sim_wssp_paths.m).
@@ -645,7 +652,7 @@ assert jumps.mean() > 4 * jumps.sem()
 # | Source | What it says |
 # |---|---|
 # | the words | Each group starts with six paths, and gains one every ten steps. |
-# | $N(t) = 30 + \lfloor (t - 1) / 10 \rfloor$ | *One* path in all arrives every ten steps. |
+# | $N(t) = 30 + \lfloor (t - 1) / 10 \rfloor$ | Only *one* path arrives every ten steps, not one in each group. |
 # | $n_i(t) = 5 \, [t - \max(i - 6, 0)]$ | The $i$-th path of a group has this length. So the seventh, which arrives at step 11, brings 50 values. |
 # :::
 #
@@ -682,7 +689,7 @@ for t in range(1, 51):
 # we can store. But to find the farthest pair in a prefix, Algorithm 1 requests all its $j (j - 1) / 2$ pairs, and
 # the 2018b paper counts these requests. Its upper limit is a misprint: $N - \kappa + 1$ is the *number* of prefixes,
 # and its own Algorithm 2 goes up to $j = N$. The order $N^3$ is the same. It then multiplies by the count for one
-# dissimilarity, which [lacks a logarithm](#sec-dissimilarity-cost).
+# dissimilarity, which is [too small by a logarithmic factor](#sec-dissimilarity-cost).
 #
 # The 2018a paper also carries over, from Khaleghi et al. (2016), a cost of $O(N^2 + N \log^3 n)$ for
 # *updating* the dissimilarities when a value arrives, and gives no method. That allows about $\log^3 n$ operations for
@@ -700,10 +707,11 @@ for t in range(1, 51):
 #
 # With `n_clusters=None`, `OnlineClustering` estimates the sampling error instead. The four quarters of a path come
 # from one process, so the dissimilarities among them are pure sampling error. With short memory that error decays
-# like $n^{-1/2}$, so whole paths have half as much. Each dissimilarity divided by this error stays near 1 within a
-# group, and grows like $\sqrt n$ between groups. We build the dendrogram of these ratios by average linkage, cut it
-# at height 3, and count the clusters. From about 8,000 values on, the height is $\frac13 \ln n$. We have no proof
-# for this rule, so we test it against the threshold with $c = 1$.
+# like $n^{-1/2}$, so whole paths, which are four times as long, have half as much. Each dissimilarity divided by
+# this error stays near 1 within a group, and grows like $\sqrt n$ between groups. We build the dendrogram of
+# these ratios by *average linkage*, which merges the two clusters with the smallest mean ratio between them. We
+# cut it at the height 3, or at $\frac13 \ln n$ once that is larger (from about 8,000 values on), and count the
+# clusters. We have no proof for this rule, so we test it against the threshold with $c = 1$.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the study is run"}
 SEEN = [250, 1000, 4000, 16_000]
@@ -770,7 +778,7 @@ assert shares.loc["one fGn group, H = 0.9"].to_numpy().max() < 0.25
 quiz(r"""
 Newcomers never stop arriving. Why does Algorithm 1 keep misplacing the *oldest* paths?
 + A noisy newcomer takes a centre, so two groups must share one.
-  > It seeks extremes, and there are only as many centres as groups.
+  > Algorithm 1 picks extreme paths as centres, and there are only as many centres as groups.
 - The estimates of the old paths get worse as they grow.
   > They get better. On the old paths alone it would seldom err.
 - The processes behind the old paths drift with time.
@@ -786,7 +794,7 @@ The first $j$ paths hold only two of the three groups. What makes the vote of th
 
 Algorithm 2 is strongly consistent. What does that promise?
 + Each path is placed correctly from some step on.
-  > The step may be later for later paths.
+  > That step may come later for a path that arrives later.
 - From some step on, all the paths are placed correctly.
   > There may always be newcomers that are too short to place.
 - The order of arrival makes no difference to the labels.
@@ -809,8 +817,8 @@ Algorithm 2 is strongly consistent. What does that promise?
 # :::
 # Since $u_j = 1/j - 1/(j + 1)$, the sum telescopes. The total is $1/5 - 1/51 \approx 0.180$. The prefixes up to
 # $j = 9$ have $1/5 - 1/10$, or 55% of it. Those from $j = 41$ have $1/41 - 1/51 \approx 0.0048$, or 2.7%.
-# So the other spacings must be about 37 times smaller. If they shrink like $n^{-1/2}$, that takes paths
-# over a thousand times as long as those for which all the spacings are of one size.
+# So the other spacings must be about 37 times smaller. If they shrink like $n^{-1/2}$, making them 37 times
+# smaller takes paths $37^2$ times as long, which is over a thousand times.
 #
 # :::{solution-end}
 # :::
@@ -832,8 +840,9 @@ Algorithm 2 is strongly consistent. What does that promise?
 # :::{solution-start} ex-online-reorder
 # :class: dropdown
 # :::
-# Let Algorithm 1 find the groups, and put one path of each at the front. Then every prefix holds every group.
-# This is safe only because all these paths are equally long. Otherwise it could put a newcomer at the front.
+# Let Algorithm 1 find the groups, and put one path of each at the front. Then every prefix holds every group, and
+# has those paths as its candidates. By separation, each path is nearest to its own group's candidate. The trick
+# is safe only because all these paths are equally long. Otherwise it could put a newcomer at the front.
 
 
 # %% tags=["solution"]
@@ -884,7 +893,8 @@ def _(rng: np.random.Generator) -> None:
 # Let $N$ good paths be followed by $2 N$ newcomers, each at dissimilarity 1 from everything. Every prefix with a
 # newcomer has one as its second candidate. With equal weights those prefixes are the majority, so the second
 # cluster is far from all the old paths, and they all join the first. With $u_j$, all the prefixes that hold
-# newcomers have a total weight of at most $1 / (N + 1)$. So a bound alone is not enough.
+# newcomers have a total weight of at most $1 / (N + 1)$. So a bound alone is not enough: the weights must also
+# decay.
 
 
 # %% tags=["solution"]

@@ -99,8 +99,8 @@ plt.show()
 # (sec-three-transforms)=
 # ## Three transforms
 #
-# We compare three ways to take the logarithm of a covariance matrix. All start from $\log |v|$, with the
-# convention that $\log 0 = 0$.
+# We compare three ways to take the logarithm of a covariance matrix. All start from the natural logarithm
+# $\log |v|$ of an entry $v$, with the convention that $\log 0 = 0$.
 #
 # - **`log-star`** replaces every entry $v$ by $\log^* v = \operatorname{sign}(v) \log |v|$. This is the formula
 #   printed in Peng, Rao and Zhao (2018a), (57)-(58), and in Peng, Rao and Zhao (2018b), (59).
@@ -148,8 +148,9 @@ def log_corr(v: np.ndarray) -> np.ndarray:
 # logarithm of 0, and a correlation with a zero variance, are taken to be 0.
 # :::
 #
-# In the library, a `Measure` names the transform, and `"identity"` means no transform. The option
-# `"central"` asks for central moments, that is, for covariances.
+# We call each version of the dissimilarity a *measure*. In the library, a `Measure` names the transform, and
+# `"identity"` means no transform. The option `"central"` asks for central moments, that is, for covariances. Here
+# we compare a path with $H = 0.3$ and one with $H = 0.4$.
 
 # %%
 measure = ss.Measure("central", "log-corr")
@@ -189,8 +190,8 @@ assert ss.dissimilarity(x, x + 5, measure) < 1e-6 and ss.dissimilarity(x, x + 5)
 # (sec-log-star-order)=
 # ## What log-star does to a number
 #
-# The factor $\operatorname{sign}(v)$ is meant to keep a covariance's sign, so that values that are
-# farther apart stay farther apart. {numref}`fig-log-star-graph` shows that it does neither.
+# The factor $\operatorname{sign}(v)$ is meant to keep a covariance's sign, so that values that are farther apart
+# stay farther apart. {numref}`fig-log-star-graph` shows that $\log^*$ keeps neither the signs nor the order.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The graph of log-star. It rises to plus infinity left of zero and starts from minus infinity right of zero. The points at minus 2 and at one half have the same height."}, "figure": {"caption": "Log-star is discontinuous at 0, where it jumps from plus to minus infinity. It also gives $-2$ and $1/2$ the same value.", "name": "fig-log-star-graph"}}
 v, twins = np.geomspace(0.01, 3, 200), np.array([-2, 0.5])
@@ -219,7 +220,8 @@ assert abs(log_star(1e-6) - log_star(-1e-6)) > 10 * abs(log_star(1) - log_star(-
 # An estimator is *consistent* if it converges to the true value as the paths grow. The discontinuity at 0
 # spoils that, because an estimate of a zero covariance falls on either side of 0. In
 # {numref}`fig-log-star-near-zero`, forty paths of one process each estimate the covariance at lag 1. Compare
-# the lengths 100 and 10,000 at a true covariance of 0, as for white noise, and then see a covariance of 0.05.
+# the lengths 100 and 10,000 at a true covariance of 0, as for white noise, and then look at a true covariance of
+# 0.05.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "On longer paths the estimates always come closer together (left). At a true covariance of 0, their log-star values move apart (right). At 0.05 these converge too, once the paths are so long that no estimate is negative.", "name": "fig-log-star-near-zero"}}
 SIZES, COVARIANCES = [100, 300, 1000, 3000, 10_000], [0, 0.05, 0.3]
@@ -322,7 +324,7 @@ axes[0].set_ylabel(r"dissimilarity $\hat d$")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: 64 times the data halve $\\hat d$, but not for `log-star` or `log-abs` on white noise"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: from 50 to 3,200 values, $\\hat d$ falls by over half under `log-corr`, and under every measure at $H = 0.7$; on white noise it does not under `log-star` or `log-abs`"}
 short, long = ({key: runs[:, k] for key, runs in distances.items()} for k in (0, -1))
 assert clearly_positive(long[0.5, "log-star"] - short[0.5, "log-star"])
 assert clearly_positive(long[0.5, "log-abs"] - short[0.5, "log-abs"] / 2)
@@ -331,7 +333,8 @@ assert all(clearly_positive(short[0.7, g] / 2 - long[0.7, g]) for g in TRANSFORM
 
 # %% [markdown]
 # With $H = 0.7$ all four measures fall, as the authors' argument predicts. On white noise, `log-corr` is the
-# only one of the three logarithmic measures that falls. We prove its consistency [below](#sec-log-corr-proof).
+# only one of the three logarithmic measures that falls. It is consistent, as
+# [an optional section](#sec-log-corr-proof) proves.
 #
 # :::{prf:theorem} Consistency of `log-corr`
 # :label: thm-log-corr
@@ -343,12 +346,13 @@ assert all(clearly_positive(short[0.7, g] / 2 - long[0.7, g]) for g in TRANSFORM
 #
 # So Algorithm 1 with `log-corr` is [weakly consistent](09_offline.py) on such processes: the chance that it
 # finds the true groups tends to 1, *provided that the groups differ in covariance*. No transformed measure has
-# a term for the means, so groups that differ only in their means are at $d = 0$, and cannot be separated.
+# a term for the means, so groups that differ only in their means are at $d = 0$, and cannot be told apart.
 #
 # (sec-log-table)=
 # ## What it does to the clusters
 #
-# We now compute the [misclassification rate](#sec-misclassification) of Algorithm 1 on the fGn study.
+# We now compute the [misclassification rate](#sec-misclassification) of Algorithm 1 on the fGn study. The authors
+# report that their logarithm lowers it by 30% on average.
 
 
 # %%
@@ -411,7 +415,8 @@ print(f"equal variances: {rate(unit_variance, truth, measure):.0%} wrong")
 # Is the failure at equal variances the method's fault? To find out, we give a classifier what no clustering
 # has: the five true models. This *Bayes classifier* assigns each path to the model under which it has the
 # highest likelihood. With groups of equal size no rule errs less often, and its rate is called the Bayes
-# error, or *Bayes limit* (Devroye, Györfi and Lugosi, 1996). We repeat both controls many times.
+# error, or *Bayes limit* (Devroye, Györfi and Lugosi, 1996). We estimate it by simulation.
+# {numref}`tab-log-controls` then repeats both control experiments many times, under each measure.
 
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Mean misclassification rates, with standard errors in brackets. On shuffled paths `log-corr` still makes few errors. At equal variances every measure fails on short paths.", "name": "tab-log-controls"}}
@@ -434,7 +439,7 @@ print(f"The Bayes limit at variance 1 and n = 150 is {wrong.mean():.2f}.")
 by_case = pd.concat(controls).groupby(level=0)
 by_case.agg(lambda runs: f"{runs.mean():.2f} ({runs.sem():.2f})")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: shuffled, under 10% wrong; at equal variances, over 40%, with a Bayes limit over 15%"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: `log-corr` misplaces under 10% of shuffled paths; at equal variances and 150 values every measure misplaces over 40%, and the Bayes limit is over 15%"}
 assert clearly_positive(0.1 - controls["shuffled, n = 150"]["log-corr"])
 assert clearly_positive(controls["variance 1, n = 150"].min(axis=1) - 0.4)
 at_2000 = controls["variance 1, n = 2000"]
@@ -495,12 +500,13 @@ assert abs(wrong.sum() - risk.sum()) < 4 * np.sqrt(risk @ (1 - risk))
 # E\, e(x) \le \ln n \, \sum_l w_l \, \varepsilon_l .
 # $$
 #
-# *Step 3: errors grow at most like $\ln n$.* A correlation lies in $[-1, 1]$, so its error is at most 2. The
-# variance of a single value is 0, and so is its entry. That leaves the log of a sample variance $s$ of
-# between 2 and $n$ consecutive values.
+# *Step 3: errors grow at most like $\ln n$.* A correlation lies in $[-1, 1]$, so its error is at most 2. At the
+# last offset there is only one segment, so the sample variance is 0. Its log is taken to be 0, and the error is
+# the constant $|\ln \gamma(0)|$. That leaves the log of a sample variance $s$ of between 2 and $n$ consecutive
+# values.
 #
-# - It is rarely far above 0. For $s > 1$ we have $(\ln s)^2 \le 4 s$, and $E s \le \gamma(0)$.
-# - It is rarely far below 0. Keep only the squared deviations of the first two values, and let $D$ be
+# - $\ln s$ is rarely far above 0. For $s > 1$ we have $(\ln s)^2 \le 4 s$, and $E s \le \gamma(0)$.
+# - $\ln s$ is rarely far below 0. Keep only the squared deviations of the first two values, and let $D$ be
 #   the first value minus the second. Then $s \ge D^2 / (2n)$, so $\ln s \ge 2 \ln |D| - \ln 2n$. Now $D$ is normal,
 #   with a variance that is positive, since otherwise the path would be constant and $\gamma$ would not
 #   decay. Its density is bounded, and $\int_0^1 (\ln u)^2 \, du$ is finite, so $E (\ln |D|)^2$ is finite.
@@ -641,13 +647,13 @@ for (a, b), slope in zip(pairs[3:], star[3:], strict=True):
 # ## What we found
 #
 # - A logarithm suits variances that differ by factors. It spaces the groups evenly and equalises their spreads.
-# - $\log^*$ as printed is nearly linear in $H$ on a fine mesh and on one side of $1/2$. But it keeps neither
-#   sign nor order, and it is not consistent on white noise, whose covariances at positive lags are 0.
+# - Under the printed $\log^*$, $d$ is nearly linear in $H$ on a fine mesh and on one side of $1/2$. But $\log^*$
+#   keeps neither sign nor order, and it is not consistent on white noise, whose covariances at positive lags are 0.
 # - The gain reported on fGn is real. It comes from the authors' code, which computes `log-abs`. That
 #   transform is not consistent either, but it misplaces far fewer paths.
 # - `log-corr` is consistent in probability for Gaussian processes whose covariances decay like a power
-#   or faster. It is efficient on a fine mesh, and makes the fewest errors on the fGn study. Use it when
-#   scales differ, but not for groups that differ only in their means.
+#   or faster. Its $d$ is nearly linear in $H$ on a fine mesh, and it makes the fewest errors on the fGn study.
+#   Use it when scales differ, but not for groups that differ only in their means.
 # - The variances alone separate the groups of the fGn study. Shuffle your own paths to see whether their
 #   clusters depend on memory at all.
 #
@@ -695,7 +701,7 @@ You shuffle each path in time, and your method still finds the groups. What have
 # :label: ex-log-units
 # On paper: multiply both paths by $c > 0$, as when returns are quoted in per cent. What happens to
 # $\hat d$ with no transform, under `log-corr` and under `log-star`? Which can change the clusters?
-# Assume that no estimate is 0 for one path alone.
+# Assume that an estimate that is exactly 0 for one path is 0 for the other too.
 # :::
 
 # %% [markdown] tags=["solution"]
@@ -766,7 +772,7 @@ def _(rng: np.random.Generator) -> None:
 # :::
 
 # %% [markdown]
-# :::{exercise} Break `log-abs`
+# :::{exercise} Break log-abs
 # :label: ex-break-log-abs
 # Write `disguise(path)`, which turns a smooth AR(1) path, with $a$ near 0.8, into a jagged one. On raw
 # moments, `log-abs` must put the two at distance 0, while `log-corr` tells them apart.

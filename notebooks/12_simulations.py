@@ -129,11 +129,13 @@ assert above(rates, without_means + 0.2)
 
 # %% [markdown]
 # So **if you know that the means are equal, leave them out.** The [appendix](#sec-rotation-study) follows the
-# rate as the paths grow, and confirms what the authors report: Algorithm 1 makes almost no errors on 250
-# values. Its curves teach two more lessons about the design of a study.
+# rate as the paths grow, and confirms what the authors report: Algorithm 1 makes almost no errors on 250 values.
+# But with the means included the rate oscillates as it falls, and 250 lies in a trough. The appendix's curves
+# teach two more lessons about the design of a study.
 #
-# - **Include the strongest rival.** Here the [distributional distance](#sec-distributional) does about as well
-#   as the full dissimilarity, while k-means on the raw values does much worse.
+# - **Include the strongest rival.** Here the [distributional distance](#sec-distributional), which compares
+#   histograms of segments, does about as well as the full dissimilarity, while k-means on the raw values does
+#   much worse.
 # - **State the order of the paths.** Algorithm 2 gives the first paths the most weight. It trails Algorithm 1
 #   if the paths are sorted by group, and leads slightly if they are *interleaved*, that is, listed from
 #   groups 1, 2, 3, 4, 5, 1, 2, and so on. `studies.draw` interleaves them.
@@ -165,8 +167,8 @@ for y in ss.ar1(0.6, 100_000, n_paths=4, noise="cosine", rng=rng):
     print(f"variance {y.var():.2f}, autocorrelation at lag 1 {lag_one:.2f}")
 
 # %% [markdown]
-# Each path should have the variance $1 / (1 - 0.6^2) = 1.56$ and the autocorrelation $0.6$. They do not even
-# agree with one another.
+# Each path should have the variance $1 / (1 - 0.6^2) = 1.56$ and the autocorrelation $0.6$. These four do not
+# even agree with one another.
 #
 # (sec-ar-why)=
 # ### What the paths cluster by
@@ -188,14 +190,17 @@ for y in ss.ar1(0.6, 100_000, n_paths=4, noise="cosine", rng=rng):
 # :::
 #
 # :::{prf:proof}
-# We found both limits in [the chapter on ergodicity](#sec-cosine-ar1). For the mean over $U$, expand
-# $1 / (1 - 2a \cos U + a^2) = \sum_{j \in \mathbb{Z}} a^{|j|} \cos(jU) / (1 - a^2)$. Multiplying by
+# The filter [divides the wave's amplitude](#sec-cosine-ar1) by $|1 - a e^{-iU}|$, whose square is
+# $1 - 2a \cos U + a^2$. The sample mean of the noise tends to 0, and its sample autocovariance
+# [tends to $\cos kU$](#sec-cosine-noise), whatever the phase. That gives both limits. For the mean over $U$,
+# expand $1 / (1 - 2a \cos U + a^2) = \sum_{j \in \mathbb{Z}} a^{|j|} \cos(jU) / (1 - a^2)$. Multiplying by
 # $\cos kU$ and averaging over $U$ picks out $j = \pm k$.
 # :::
 #
-# Dividing lag 1 by lag 0, a path's autocorrelation at lag 1 tends to $\cos U$, *whatever $a$ is*. The group
-# shows only in the variance, which also depends on $U$. {numref}`fig-ar-portrait` plots these two numbers for
-# fifty paths. Compare the cosine noise with the [alternating noise](#sec-alternating-noise), which is ergodic.
+# Divide the limit at lag 1 by the limit at lag 0: a path's autocorrelation at lag 1 tends to $\cos U$, *whatever
+# $a$ is*. The group shows only in the variance, which also depends on $U$. {numref}`fig-ar-portrait` plots these
+# two numbers for fifty paths. Compare the cosine noise with the [alternating noise](#sec-alternating-noise),
+# whose values are independent: $\pm 1$ with equal chances at odd times, and standard normal at even times.
 
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Each point is a path, and the stars are the groups' true values. With the cosine noise, each group stays spread along a dashed curve. With the alternating noise, long paths gather at their stars. The clusters are those of Algorithm 1 with no transform, in arbitrary colours.", "name": "fig-ar-portrait"}}
@@ -251,8 +256,9 @@ assert misses["alternating"] < 0.05 and misses["cosine"] > 0.2
 # five groups in one cluster. The clusters do have similar sample covariances, but they are not the groups.
 #
 # The proposition even lets us cluster *infinitely long* paths: we draw $U$, and put the limit into the
-# dissimilarity. We compare the rate with that of shuffled labels. We also compute $R^2$, the share of a
-# quantity's variance that lies between the clusters, which is 1 if the clusters determine that quantity.
+# dissimilarity. We compare the rate with that of shuffled labels. To see what the clusters follow, we compute
+# $R^2$ for two quantities, a path's $a$ and its variance. This is the share of the quantity's variation over the
+# fifty paths that lies between the clusters. It is 1 if the clusters determine the quantity.
 
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Infinitely long paths are clustered little better than by chance. The clusters follow a path's variance, and say little about $a$. The sum stops at $m = 12$, which suits paths of some 200,000 values.", "name": "tab-ar-infinity"}}
@@ -282,7 +288,7 @@ def endless(rng: np.random.Generator) -> dict:
 ends = pd.DataFrame(studies.monte_carlo(endless, RUNS, rng=rng))
 pd.DataFrame({"mean": ends.mean(), "standard error": ends.sem()}).map("{:.3f}".format)
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: simulated paths approach this limit; its rate is within 0.1 of chance; the variance decides"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: simulated paths approach this limit; its rate is within 0.1 of chance; $R^2$ is over twice as large for the variance as for $a$"}
 # A sinusoid obeys Y(t + 1) + Y(t - 1) = 2 cos(U) Y(t), which gives each path's frequency.
 before, now, after = paths[:, 100:-2], paths[:, 101:-1], paths[:, 102:]
 u = np.arccos(np.sum((before + after) * now, axis=1) / np.sum(2 * now**2, axis=1))
@@ -294,17 +300,18 @@ assert above(found, 0.6) and above(found + 0.1, chance) and above(chance + 0.1, 
 assert above(ends["R² of the variance"], 2 * ends["R² of a"])
 
 # %% [markdown]
-# This does not contradict the consistency theorems. They assume that time averages converge to the true
+# This failure does not contradict the consistency theorems. They assume that time averages converge to the true
 # covariances, and the cosine noise is not ergodic. Nor have we repeated the authors' own computation:
 # [their published code](#sec-ar-code) simulates another process than their text describes.
 #
 # (sec-ar-repair)=
 # ### The repair
 #
-# The alternating noise can do the job that the cosine noise was meant for. It is $\pm 1$ with equal chances at
-# odd times, and standard normal at even times. So it is white and ergodic, but not strictly stationary.
+# The alternating noise can do the job that the cosine noise was meant for. It is white and wide-sense ergodic,
+# but not strictly stationary. In {numref}`fig-ar-portrait` its paths gather by group, though neighbouring groups
+# are close, and Algorithm 1 with no transform still confuses some of them. So we try all four measures.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rate against path length, for both algorithms. With cosine noise all measures stay near 0.6 or above. With alternating noise, identity and log-corr fall, log-corr to near zero, and log-abs slowly, while log-star stays near one half."}, "figure": {"caption": "The AR(1) study with the alternating noise (solid) and the cosine noise (dotted). No transform helps with the cosine noise. With the alternating noise the rate falls fastest under `log-corr`. Bands are two standard errors.", "name": "fig-ar-repair"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rate against path length, for both algorithms. With cosine noise all measures stay near 0.6 or above. With alternating noise, identity and log-corr fall, log-corr to near zero, and log-abs slowly, while log-star stays near one half."}, "figure": {"caption": "The AR(1) study with the alternating noise (solid) and the cosine noise (dotted). With the cosine noise all four measures fail. With the alternating noise the rate falls fastest under `log-corr`. Bands are two standard errors.", "name": "fig-ar-repair"}}
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7, 3))
 lengths, repair = [40, 160, 560, 2000], {}
 for k, name in enumerate(["identity", "log-star", "log-abs", "log-corr"]):
@@ -320,7 +327,7 @@ axes[0].set_ylabel("misclassification rate")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the cosine noise ends over 0.55; with the alternating noise `log-star` ends over 0.3, and Algorithm 1 improves under the other three measures"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: at 2,000 values the rate is over 0.55 with the cosine noise; with the alternating noise it is over 0.3 under `log-star`, and Algorithm 1 improves under the other three measures"}
 for (noise, name), runs in repair.items():
     if noise == "cosine":
         assert above(runs[ONE, 2000], 0.55) and above(runs[TWO, 2000], 0.55)
@@ -334,8 +341,9 @@ for (noise, name), runs in repair.items():
 
 # %% [markdown]
 # So the authors' point stands: strict stationarity is not needed. But it takes a few thousand values, and the
-# right measure. The printed $\log^*$ fails even here, because the covariances $a^k / (1 - a^2)$ are so near 0
-# at most lags that their estimates have random signs. `log-abs` ignores the signs, and improves slowly.
+# right measure. The printed $\log^*$ fails at these lengths even with this noise, because the covariances
+# $a^k / (1 - a^2)$ are so near 0 at most lags that their estimates have random signs. `log-abs` ignores the
+# signs, and improves slowly.
 #
 # (sec-rational-angles)=
 # ## Must the angle be irrational? (optional)
@@ -357,8 +365,9 @@ for (noise, name), runs in repair.items():
 # one arc straddles the two halves, and the start decides on which side the point lands there.
 # :::
 #
-# The decimal angles $0.31, 0.33, \dots, 0.39$ have the denominators 100 and 20, so they should work. Changing
-# $0.33$ to $1/3$ should not. We avoid lengths that are multiples of 100, where the time averages would be exact.
+# The decimal angles $0.31, 0.33, \dots, 0.39$ have the denominators 100 and 20, both even, so they should work.
+# Changing $0.33$ to $1/3$ should not. We avoid lengths that are multiples of 100, where the time averages would
+# be exact.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Misclassification rates of Algorithm 1, for three choices of the angles and three lengths. The decimal angles succeed on long paths. With the angle 1/3 the rate stays high.", "name": "tab-rational-angles"}}
 choices = {
@@ -418,7 +427,7 @@ def lamperti(x: np.ndarray, times: np.ndarray, hurst: float | None) -> np.ndarra
 
 # %% [markdown]
 # We observe each path at $n$ geometric times, or at the equally spaced times $1, 2, \dots, n$, and run
-# Algorithm 1 under `log-corr` with moments that are not centred. For comparison we compute the
+# Algorithm 1 under `log-corr` with raw moments. For comparison we compute the
 # [Bayes limit](#sec-variance-test): the error of a classifier that knows the three models, and uses all $n$ values.
 
 
@@ -501,9 +510,10 @@ assert np.allclose(gains, slope * np.log(2), rtol=0.01)
 # is 29 out of 16,384. At that length the rate is still over 15% with $H$ known, and over 35% with $H$ estimated.
 #
 # A method that kept every value could err less, but even the Bayes limit is still over 5%. The information that
-# tells a group $\lambda$ from a group $\mu$ is the Kullback-Leibler divergence of their distributions, and it
-# grows like $\frac{(\lambda - \mu)^2}{4\lambda} \ln n$. To double it, we must square the length. That is because
-# these groups look alike over short times. Groups that differ in roughness can be told apart much sooner.
+# tells the group with $\lambda$ from one with $\lambda'$ is the Kullback-Leibler divergence of their
+# distributions, and it grows like $\frac{(\lambda - \lambda')^2}{4\lambda} \ln n$. To double it, we must square
+# the length. It grows so slowly because these groups look alike over short times. Groups that differ in roughness
+# can be told apart much sooner.
 #
 # ## What we found
 #
@@ -513,7 +523,7 @@ assert np.allclose(gains, slope * np.log(2), rtol=0.01)
 #   under `log-corr` or with no transform.
 # - When a rate stops falling, compute what one path converges to before you simulate longer paths.
 # - The Lamperti transform extends the method to self-similar paths whose increments are not stationary. But
-#   of $n$ equally spaced values it keeps only about $\ln n$.
+#   of $n$ equally spaced values it keeps only about $2 \log_2 n$.
 #
 # ## Further reading
 #
@@ -526,7 +536,7 @@ assert np.allclose(gains, slope * np.log(2), rtol=0.01)
 quiz(r"""
 A method's error has levelled off by 150 values. What does that say about its consistency?
 + Nothing yet.
-  > On fGn, one such curve belongs to a consistent measure, and one to an inconsistent one.
+  > On fGn it levels off both with no transform, which is consistent, and with $\log^*$, which is not.
 - It is not consistent, or the curve would fall.
   > With no transform the measure is consistent on fGn, and still far from its limit at 150 values.
 - It has converged, so it is consistent.
@@ -542,7 +552,7 @@ All five rotations have the mean $1/2$. What does the term for the means do?
 
 Why do longer paths not rescue the AR(1) study with the cosine noise?
 + Each path converges to covariances of its own.
-  > They depend on its frequency $U$, which is drawn once and never averaged out.
+  > A path's limits depend on its frequency $U$, which is drawn once and never averaged out.
 - The five groups have the same true covariances.
   > They differ, as $a$ does. But no single path reveals them.
 - The noise is not strictly stationary.
@@ -555,7 +565,8 @@ Why do longer paths not rescue the AR(1) study with the cosine noise?
 # :::{exercise} A shared frequency
 # :label: ex-shared-frequency
 # On paper: suppose that all fifty AR(1) paths share one value of $U$. Use {eq}`eq-cosine-ar-limit` to say
-# when two groups, with the coefficients $a \ne b$, are told apart in the limit. Does the study converge?
+# when two groups, with the coefficients $a \ne b$, are told apart in the limit. Does the misclassification rate
+# tend to 0?
 # :::
 
 # %% [markdown] tags=["solution"]
@@ -563,9 +574,9 @@ Why do longer paths not rescue the AR(1) study with the cosine noise?
 # :class: dropdown
 # :::
 # The paths of a group now have one limit. Two groups have the same limit only if
-# $a^2 - 2a \cos U = b^2 - 2b \cos U$, that is, if $\cos U = (a + b) / 2$. That has probability 0, so the
-# study converges almost surely. It does so by variance alone, and to covariances that are not those of
-# the AR(1) process: a falling curve is no proof of ergodicity.
+# $a^2 - 2a \cos U = b^2 - 2b \cos U$, that is, if $\cos U = (a + b) / 2$. That has probability 0, so almost
+# surely the rate tends to 0. But the groups then differ only in scale, and the paths converge to covariances that
+# are not those of the AR(1) process: a falling curve is no proof of ergodicity.
 #
 # :::{solution-end}
 # :::
@@ -575,7 +586,7 @@ Why do longer paths not rescue the AR(1) study with the cosine noise?
 # :label: ex-fresh-frequency
 # Write `fresh_tones(rng)`, which returns `(paths, truth)` for the AR(1) study, with the coefficients `A`,
 # 2000 values a path and the groups interleaved. But in $Z_t = \sqrt2 \cos(tU)$, draw a new $U$ for every
-# path and every time, uniform on $(0, 2\pi)$. Does the study converge? Does it still make its point?
+# path and every time, uniform on $(0, 2\pi)$. Does the rate tend to 0? Does the study still make its point?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
@@ -588,7 +599,8 @@ Why do longer paths not rescue the AR(1) study with the cosine noise?
 # :class: dropdown
 # :::
 # The rate converges to 0. But $tU$ is uniform on the circle for every $t$, so this noise is independent and
-# identically distributed. It is strictly stationary, so the study no longer tests a process that is not.
+# identically distributed. It is strictly stationary, so the study no longer shows that the method works without
+# strict stationarity.
 
 
 # %% tags=["solution"]

@@ -37,7 +37,7 @@ RUNS = 100  # for the paper's own curves; our additions take a fraction of it
 SEED = 21
 rng = np.random.default_rng(SEED)
 plots.use_style()
-pd.set_option("display.float_format", "{:.2f}".format)
+pd.set_option("display.float_format", "{:z.2f}".format)
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How a study is run, drawn and tested"}
 STEPS, FEW = range(1, 51), [2, 5, 10, 20, 30, 40, 50]
@@ -123,12 +123,12 @@ brief = partial(study, steps=FEW, runs=RUNS // 4)
 # ## The rotation
 #
 # We use the full dissimilarity, with means and covariances. The offline paths are sorted by group, as in the
-# authors' (60) and their simulator,
+# authors' equation (60) and their simulator,
 # [`sim_wssp_paths.m`](https://github.com/researchcoding/clustering_WSSP_with_cov_distance/blob/9d454e2/sim_wssp_paths.m)
 # (commit 9d454e2). The online paths are interleaved. We run Algorithm 2 as printed; the authors' code
 # [differs from it](#sec-online-code). We work from the paper's text and captions, without its images.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rates on the rotation. On offline data Algorithm 1 oscillates down to zero at step 50, and Algorithm 2 stays above it. On online data Algorithm 1 jumps at each arrival and stays high, while Algorithm 2 is lower."}, "figure": {"caption": "The rotation study; compare their Figs. 1 and 2. On offline data Algorithm 1 leads, and reaches 0 by step 50, or 250 values. On online data Algorithm 2 leads. New paths arrive at the dotted lines.", "name": "fig-rotation-study"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rates on the rotation. On offline data Algorithm 1 oscillates down to zero at step 50, and Algorithm 2 stays above it. On online data Algorithm 1 jumps at each arrival and stays high, while Algorithm 2 is lower."}, "figure": {"caption": "The rotation study; compare their Figs. 1 and 2. On offline data Algorithm 1 leads. Its rate oscillates, and is 0 at step 50, or 250 values. On online data Algorithm 2 leads. New paths arrive at the dotted lines.", "name": "fig-rotation-study"}}
 figure_1 = study(by_group(rotation), covariance())
 figure_2 = study(rotation, covariance(), ONLINE)
 
@@ -139,7 +139,7 @@ axes[1].vlines([11, 21, 31, 41], 0, 0.8, color="0.5", linestyle=":", linewidth=1
 axes[0].legend()
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: offline, Algorithm 1 ends under 0.02 and leads; online it jumps at arrivals, and trails"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: offline, the rate of Algorithm 1 is the lower, and ends under 0.02; online it is the higher, and jumps at arrivals"}
 arrivals = np.array([21, 31, 41])
 assert above(0.02, figure_1[ONE, 50])
 assert above(figure_2[ONE][arrivals], figure_2[ONE][arrivals - 1])
@@ -147,14 +147,16 @@ assert above(figure_2[ONE], figure_2[TWO])
 assert all(above(figure_1[TWO, t], figure_1[ONE, t]) for t in (5, 10, 20, 30, 40, 50))
 
 # %% [markdown]
-# Both panels agree with the paper. On online data Algorithm 1 has a spike at each arrival, though the first is
-# lost among the early errors. A new path of five values is far from all others, so Algorithm 1 makes it a centre.
+# Both panels agree with the paper's text. On online data Algorithm 1 has a spike at each arrival, though the
+# first is lost among the early errors. A new path of five values is far from all others, so Algorithm 1 makes it
+# a centre.
 #
 # (sec-rotation-order)=
 # ### How much is due to the order?
 #
 # Algorithm 2 gives the first paths the most weight, and in sorted data the first ten all come from one group.
-# So we try other orders. In the sorted online data, the thirty paths of step 1 are sorted.
+# So we try other orders. In the sorted online data, the thirty paths of step 1 are sorted by group, and later
+# arrivals are interleaved.
 
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The rate of Algorithm 2 minus that of Algorithm 1. A positive number means that Algorithm 1 is ahead.", "name": "tab-rotation-order"}}
@@ -174,7 +176,7 @@ orders = {
 lead = {case: runs[TWO] - runs[ONE] for case, runs in orders.items()}  # of Algorithm 1
 pd.DataFrame({case: runs.mean() for case, runs in lead.items()}).T.add_prefix("step ")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: offline, shuffling halves the lead and interleaving reverses it; on sorted online data, the lead changes sign"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: offline, shuffling at least halves the lead of Algorithm 1, and interleaving reverses it; on sorted online data, the lead changes sign"}
 assert above(lead["offline", "sorted"], 0.08)
 assert above(lead["offline", "sorted"] / 2, lead["offline", "shuffled"])
 assert above(0, lead["offline", "interleaved"])
@@ -188,8 +190,8 @@ assert above(0, lead["online", "sorted"][[35, 45]])
 # (sec-rotation-baselines)=
 # ### Against other methods
 #
-# The rivals are the distributional distance of Khaleghi et al. (2016), who designed this study, and k-means on
-# the raw values. We also try the dissimilarity without its term for the means.
+# The rivals are the [distributional distance](#sec-distributional) of Khaleghi et al. (2016), who designed this
+# study, and k-means on the raw values. We also try the dissimilarity without its term for the means.
 
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Left: k-means stays high, the full measure and the distributional distance fall to zero, and covariances alone fall fastest. Right: the sample mean of the second angle has large humps, which vanish near steps 17, 33 and 50."}, "figure": {"caption": "Left: the offline rotation data, with Algorithm 1 for all but k-means. Right: the standard deviation of the sample mean in each group. For the second angle (thick line) it rises and falls with the rate of the full dissimilarity.", "name": "fig-rotation-rivals"}}
@@ -225,7 +227,7 @@ right.set(xlabel="step $t$", ylabel="s.d. of the sample mean")
 fig.legend(loc="outside lower center", ncols=3)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: k-means ends over 0.15; the two distances average within 0.1; the rate rises with the second angle's error"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the rate of k-means ends over 0.15; the full and distributional rates differ by under 0.1 on average; the full rate rises with the error of the second group's sample mean"}
 assert above(rivals["Euclidean k-means"][50], 0.15)
 assert above(0.1, rivals["distributional"][50])
 assert within(0.1, rivals["distributional"], figure_1[ONE][FEW])
@@ -238,8 +240,9 @@ assert above(figure_1[ONE, round(2.5 * period)], figure_1[ONE, round(2 * period)
 #
 # The rate of the full dissimilarity oscillates because the second angle is near $1/3$. Three turns by it bring the
 # point almost back to where it was, so for a long while one value in three is a 1, and then for a long while two
-# in three. The two errors in the sample mean cancel every $1 / (3 \alpha - 1)$ values, and 250 happens to be
-# such a length. The authors' curve need not oscillate: they do not print the angles' later digits, and their
+# in three. These two stretches push the sample mean in opposite directions. They cancel every
+# $1 / (3 \alpha - 1)$ values, and 250 happens to be such a length. The authors' curve need not oscillate: they do
+# not print the angles' later digits, and their
 # [`main_simulation_study.m`](https://github.com/researchcoding/clustering_WSSP_with_cov_distance/blob/c915ea2/main_simulation_study.m)
 # (commit c915ea2) centres each offline path, which removes the means.
 #
@@ -259,8 +262,8 @@ assert above(figure_1[ONE, round(2.5 * period)], figure_1[ONE, round(2 * period)
 # between the two matrices, and without the root this is the distance of Herdin et al. (2005). A zero
 # matrix is at distance 0 from another, and 1 from all the rest.
 #
-# We follow that version: decimal angles, paths sorted by group, each path minus its own mean (its
-# Section 3), and moments that are not centred.
+# We follow that version: decimal angles, paths sorted by group, and raw moments of paths that are first centred
+# by subtracting their own means (its Section 3).
 
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Misclassification rates under the covariance-based and the correlation-based distance.", "name": "tab-correlation-distance"}}
@@ -301,7 +304,7 @@ found = {("offline", name): runs.mean() for name, runs in offline.items()}
 found |= {("online", name): runs.mean() for name, runs in online.items()}
 pd.DataFrame(found).T.stack(0).add_prefix("step ")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: offline, at steps 35 and 42, both are under 10% and within 0.05; which algorithm leads"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: offline, Algorithm 1 leads, and at steps 35 and 42 its two rates are under 0.1 and within 0.05 of each other; online, at those steps, Algorithm 2 leads under the covariance-based distance"}
 late = [35, 42]
 assert all(above(0.1, runs[ONE, t]) for runs in offline.values() for t in late)
 assert within(0.05, *(runs[ONE][late] for runs in offline.values()))
@@ -310,7 +313,7 @@ more = study(by_group(decimals, 30), first["covariance"], ONLINE, late)
 assert above(more[ONE], more[TWO])
 
 # %% [markdown]
-# That version reports a rate below 10% from step 35 on, for Algorithm 1 on offline data. We agree, with either
+# The first version reports a rate below 10% from step 35 on, for Algorithm 1 on offline data. We agree, with either
 # distance. It finds Algorithm 1 the better on offline data, which we see at the early steps. It finds
 # Algorithm 2 the better on online data, which we see at the later steps, and only with the covariance-based
 # distance. The correlation-based distance ignores scale, so it would merge groups that differ only in variance.
@@ -318,10 +321,12 @@ assert above(more[ONE], more[TWO])
 # (sec-fgn-study)=
 # ## Fractional Gaussian noise
 #
-# The paper concludes that the dissimilarity is consistent both with no transform and with $\log^*$, and that
-# $\log^*$ lowers the rate by 30% on average. Its paths have 150 values, so we reveal three a step, as does
+# Peng, Rao and Zhao (2018a) conclude that the dissimilarity is consistent both with no transform and with
+# $\log^*$, and that $\log^*$ lowers the rate by 30% on average. Their paths have 150 values, so we reveal three a
+# step, as does
 # [`main_simulation_study_fBM.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/80e42b1/main_simulation_study_fBM.m)
-# (commit 80e42b1). We compare [all four transforms](#sec-three-transforms).
+# (commit 80e42b1). We compare [the three logarithmic transforms](#sec-three-transforms) with `identity`, which is
+# no transform.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rates on fGn. Identity and log-star stay near one half. Log-abs falls to about a tenth and log-corr to zero, on both data sets."}, "figure": {"caption": "The fGn study; compare their Fig. 3. From step 10 on, `log-star`, the printed formula, does no better than no transform. `log-abs`, which the authors' code computes, lowers the rate by about 30 percentage points. `log-corr` removes nearly all errors.", "name": "fig-fgn-study"}}
 TRANSFORMS = ["identity", "log-star", "log-abs", "log-corr"]
@@ -346,10 +351,10 @@ for curves in figure_3.values():
     assert above(curves["log-abs"][tens], curves["log-corr"][tens])
 
 # %% [markdown]
-# The authors' script also sorts the paths by group, centres the offline paths, and uses moments that are not
-# centred. With those settings $\log^*$ helps on online data, but only `log-abs` removes 30% of the errors.
+# The authors' script also sorts the paths by group, centres the offline paths, and uses raw moments. With those
+# settings $\log^*$ helps on online data, but only `log-abs` removes 30% of the errors.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Mean rates over steps 10, 20, 30, 40 and 50, with the paths prepared as in the authors' script.", "name": "tab-fgn-script"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Mean rates over steps 10, 20, 30, 40 and 50, with the paths prepared as in the authors' script. Algorithm 1 clusters the offline data, and Algorithm 2 the online data.", "name": "tab-fgn-script"}}
 scripted = {}
 for name in ["identity", "log-star", "log-abs"]:
     raw, run = covariance("raw", name), partial(study, steps=tens, runs=RUNS // 2)
@@ -371,9 +376,9 @@ assert all(above(star[data], 0.7 * plain[data]) for data in plain)
 # ## AR(1) with the cosine noise
 #
 # The authors' Fig. 4 reports that both algorithms converge under $\log^*$, on both data sets. With the noise as
-# printed, neither does. [The chapter](#sec-ar-why) explains why.
+# printed, neither does. [The chapter on simulation studies](#sec-ar-why) explains why.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Misclassification rates in the AR(1) study as printed. About two thirds of the paths are misplaced at each of these steps.", "name": "tab-ar-study"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Misclassification rates in the AR(1) study as printed, under `log-star`. About two thirds of the paths are misplaced at each of these steps.", "name": "tab-ar-study"}}
 cosine = partial(studies.draw, "ar1", 150, noise="cosine")
 printed = partial(study, cosine, covariance("central", "log-star"), steps=[5, 20, 50])
 figure_4 = {"offline data": printed(OFFLINE), "online data": printed(ONLINE)}
@@ -391,8 +396,9 @@ for runs in figure_4.values():
 # The authors' published simulator draws other paths than the paper describes. In
 # [`sim_wssp_paths_nonGaus.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/80e42b1/sim_wssp_paths_nonGaus.m)
 # the noise is $Z_j = \sqrt2 \cos(t_j U_j)$, with a fresh $U_j$ at each time, uniform on $(0, 1)$. The 200
-# times $t_j$ run from 0 to 1. The recursion is an AR(2), $Y_j = a Y_{j-1} - a^2 Y_{j-2} + Z_j$, from two
-# zeros, and [its script](https://github.com/researchcoding/clustering_stochastic_processes/blob/80e42b1/main_simulation_study_nonGaus.m)
+# times $t_j$ run from 0 to 1. The recursion is an AR(2), $Y_j = a Y_{j-1} - a^2 Y_{j-2} + Z_j$, started from two
+# zeros, and
+# [its script](https://github.com/researchcoding/clustering_stochastic_processes/blob/80e42b1/main_simulation_study_nonGaus.m)
 # takes $a = 0.50, 0.51, \dots, 0.54$. (At
 # [commit cf3d47b](https://github.com/researchcoding/clustering_stochastic_processes/blob/cf3d47b/sim_wssp_paths_nonGaus.m)
 # the same noise drives an AR(1).) We cannot tell which settings made the paper's figure, so we try the
