@@ -10,7 +10,7 @@
 # # How many clusters?
 #
 # The clustering algorithms of Peng, Rao and Zhao (2018a, 2018b) must be told the number of groups, $\kappa$.
-# Real data come with no such note, and the papers leave the problem open. Here are fifty AR(1) paths, each
+# With real data we seldom know it, and the papers leave open how to find it. Here are fifty AR(1) paths, each
 # drawn as one point. How many groups do you see?
 
 # %% tags=["hide-cell"]
@@ -80,20 +80,21 @@ plt.show()
 # - choose the number of clusters by the Bayesian information criterion (BIC);
 # - recognise the data on which that number misleads.
 #
-# You need [AR processes](01_memory.py), Bayes' theorem and the [misclassification rate](#sec-misclassification).
-# The sections marked optional can be skipped.
+# You need [the AR(1) process](#sec-autoregression), Bayes' theorem and the [misclassification
+# rate](#sec-misclassification). The sections marked optional can be skipped.
 # :::
 #
 # (sec-mixture)=
 # ## A model for each group
 #
-# Autoregressions are flexible and cheap to fit. Xiong and Yeung (2004) cluster time series by mixtures like this.
+# We give each group an autoregression of its own, because these models are flexible and cheap to fit. The idea
+# follows Xiong and Yeung (2004).
 #
 # :::{prf:definition} Mixture of autoregressions
 # :label: def-ar-mixture
 # An *autoregression of order $p$*, or AR($p$), is a process with
-# $X_t = a_1 X_{t-1} + \dots + a_p X_{t-p} + \sigma Z_t$. The *innovations* $Z_t$ are independent
-# and here standard normal. In a *mixture* of $\kappa$ autoregressions, each path picks model $k$
+# $X_t = a_1 X_{t-1} + \dots + a_p X_{t-p} + \sigma Z_t$. The shocks $Z_t$, also called *innovations*, are
+# independent and here standard normal. In a *mixture* of $\kappa$ autoregressions, each path picks model $k$
 # with probability $\pi_k$, and follows it throughout.
 # :::
 #
@@ -254,7 +255,8 @@ assert any(
 # %% [markdown]
 # It is a standard result that no round lowers $\ell$. But EM may stop at a *local maximum*, for example with two
 # models on one group and one model across two groups. So the first guess matters. From here on, we sort the
-# paths by their autocorrelation at lag 1, which we read from `S`, and cut them into $\kappa$ equal parts.
+# paths by their autocorrelation at lag 1, which we read from their lag products, and cut them into $\kappa$
+# equal parts. That guess suits groups of equal size, like these.
 
 
 # %%
@@ -293,19 +295,22 @@ assert ss.misclassification_rate(r.argmax(1), model.labels_) <= 0.04
 # %% [markdown]
 # ## Choosing the number of clusters: BIC
 #
-# We still told EM that there are five groups. A larger model always fits at least as well as a smaller one, so
-# the log-likelihood alone cannot choose $\kappa$ or the order $p$. We must add a penalty for each parameter.
+# So far we have told EM that there are five groups. A larger model always fits at least as well as a smaller
+# one, so the log-likelihood alone cannot choose $\kappa$ or the order $p$. We must add a penalty for each
+# parameter.
 #
 # :::{prf:definition} Bayesian information criterion
 # :label: def-bic
 # A model with $q$ free parameters, fitted to $N$ observations, has
-# $\mathrm{BIC} = q \ln N - 2\ell$. Lower is better (Schwarz, 1978).
+# $\mathrm{BIC} = q \ln N - 2\ell$, where $\ell$ is the log-likelihood of the fit. Lower is better (Schwarz,
+# 1978).
 # :::
 #
 # For a mixture, the observations are the paths. Each cluster has $p$ coefficients, a variance and a probability
 # $\pi_k$, and the probabilities sum to 1, so $q = \kappa (p + 2) - 1$. With few paths the penalty would be too
-# weak, so we take $N$ to be at least 100. Likelihoods can be compared only on the same values. We therefore
-# compute the lag products of order 3, and use their bottom right corners for the lower orders.
+# weak, so we take $N$ to be at least 100. We try the orders 1 to 3. Likelihoods can be compared only on the same
+# values, so every order must leave out the first three. We therefore compute the lag products of order 3, and
+# use their bottom right corners for the lower orders.
 
 
 # %%
@@ -347,18 +352,18 @@ assert bics.loc[free.n_clusters_, free.order_] < 3 * np.log(100)
 # The increments of [multifractional Brownian motion](07_local_self_similarity.py) (mBm) are not stationary, so
 # one autoregression cannot describe them. The library may therefore cut time into $B$ equal periods, and give
 # each cluster an autoregression in each period. Then $q = \kappa B (p + 1) + \kappa - 1$, and BIC chooses $B$
-# too.
+# too. The library calls that number `n_blocks_`.
 #
 # ::::{admonition} Fine print: what is standard, and what is our own
 # :class: dropdown
 #
 # :::{prf:remark} Credit
 # :label: rem-mixture-credit
-# Mixtures of autoregressions, EM, BIC, the Bayes rule and the silhouette are all standard. We add their use on
-# the papers' problem, the measurements, and four choices in the library: the minimum $N$ of 100 in BIC; the
-# periods; a search that starts from a hierarchical clustering and then splits clusters, drops them and changes
-# the order; and less weight for a path's variance when its tails are heavy. With that weight, the score is no
-# longer exactly a likelihood. The code is in `_mixture.py` and `_search.py`, in `lib/selfsim/covariance/`.
+# Mixtures of autoregressions, EM, BIC, the Bayes classifier and the silhouette are all standard. We add their
+# use on the papers' problem, the measurements, and four choices in the library: the minimum $N$ of 100 in BIC;
+# the periods; a search that starts from a hierarchical clustering and then splits clusters, drops them and
+# changes the order; and less weight for a path's variance when its tails are heavy. With that weight, the score
+# is no longer exactly a likelihood. The code is in `_mixture.py` and `_search.py`, in `lib/selfsim/covariance/`.
 # :::
 # ::::
 #
@@ -367,12 +372,12 @@ assert bics.loc[free.n_clusters_, free.order_] < 3 * np.log(100)
 #
 # We prove no theorem for the mixture, and one success may be luck. So we repeat the experiment on the papers'
 # [fGn and AR(1) studies](12_simulations.py), with Gaussian innovations for AR(1), and on their
-# [mBm study](13_clustering_mbm.py). In the fGn study the groups differ in variance too, so we add fGn of variance
+# [mBm study](#sec-mbm-study). In the fGn study the groups differ in variance too, so we add fGn of variance
 # 1, whose groups differ only in autocorrelation.
 #
-# Two more cases are far from Gaussian. The [rotation process](05_ergodicity.py) takes only the values 0 and 1,
-# and is nearly deterministic. AR(1) with Student's $t_3$ innovations has tails so heavy that its fourth moment is
-# infinite. Each run fits five groups of ten paths, and then fifty paths that all come from one group.
+# Two more cases are far from Gaussian. The [rotation process](#sec-rotation-process) takes only the values 0 and
+# 1, and is nearly deterministic. AR(1) with Student's $t_3$ innovations has tails so heavy that its fourth
+# moment is infinite. Each run fits five groups of ten paths, and then fifty paths that all come from one group.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the study is run"}
 STUDIES = {  # the study, its options, and the lengths
@@ -408,8 +413,8 @@ counted = {
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The share of sixteen runs in which BIC finds the true number of groups, with exact 95% confidence intervals. The last column is the misclassification rate on five groups, when their number is not given.", "name": "tab-number-right"}}
 rows = {
     f"{name}, n = {CASES[name][2]}": {
-        "finds five of five": rate(runs["five"]),
-        "finds one of one": rate(runs["one"]),
+        "right on five groups": rate(runs["five"]),
+        "right on one group": rate(runs["one"]),
         "misclassified": f"{runs['error'].mean():.3f}",
     }
     for name, runs in counted.items()
@@ -421,10 +426,10 @@ for key in ["five", "one"]:
     assert np.mean([runs[key] for runs in counted.values()]) > 0.8
 
 # %% [markdown]
-# BIC usually finds the number, whether it is five or one. So few runs leave wide intervals, and
-# [the performance page](../book/performance.md) has more runs and more families of models. On data that are not
-# Gaussian, be slow to believe a small extra cluster. A few paths with one huge value, or with a rare pattern of
-# zeros and ones, can be enough to create it.
+# BIC usually finds the number, whether it is five or one. Sixteen runs leave wide intervals, but [the
+# performance page](#perf-clustering) has more runs and more families of models. On data that are not Gaussian,
+# distrust a small extra cluster. A few paths with one huge value, or with a rare pattern of zeros and
+# ones, can be enough to create it.
 #
 # (sec-mixture-fails)=
 # ## Where it fails
@@ -487,27 +492,28 @@ assert len(caught) == 1 and "BIC chose" in str(caught[0].message)
 assert currencies.n_clusters_ == currencies.max_clusters and currencies.order_ == 0
 
 # %% [markdown]
-# Ten is only the library's upper limit, `max_clusters`, and no discovery. The chosen order is 0, so these
-# clusters ignore autocorrelation, and follow how the variance changed over the decade. On such data, choose the
-# number of clusters to suit your purpose, and read them as a summary. Or use
+# The ten clusters are not ten groups: ten is only the library's upper limit, `max_clusters`. The chosen order is
+# 0, so these clusters ignore autocorrelation, and follow how the variance changed over the decade. On such data,
+# choose the number of clusters to suit your purpose, and read them as a summary. Or use
 # [`SpectrumClustering`](02_grouping.py), which lets the members of a group differ, and tests for a continuum.
 #
 # (sec-against-bayes)=
 # ## The best that anyone could do (optional)
 #
 # Even with the right number of clusters, any method will misplace the paths that happen to look like another
-# group's. How many are those? Suppose that we knew every group's probability $\pi_k$ and density $f_k$.
+# group's. How many are those? We have met the answer, [the Bayes limit](#sec-variance-test), and now prove that
+# no rule does better. Suppose that we knew every group's probability $\pi_k$ and density $f_k$.
 #
 # :::{prf:proposition} The Bayes error
 # :label: prop-bayes-limit
 # Draw a group with the probabilities $\pi_k$, and a path $x$ from it. No rule that guesses the group from $x$
-# errs less often than the *Bayes rule*, which picks the group with the largest $\pi_k f_k(x)$. Its probability of
-# error is called the *Bayes error*, or *Bayes limit*.
+# errs less often than the *Bayes classifier*, which picks the group with the largest $\pi_k f_k(x)$. Its
+# probability of error is called the *Bayes error*, or *Bayes limit*.
 # :::
 #
 # :::{prf:proof}
 # A rule $g$ is right with probability $\int \pi_{g(x)} f_{g(x)}(x) \, dx$. The integrand is at most
-# $\max_k \pi_k f_k(x)$, and the Bayes rule attains that maximum at every $x$.
+# $\max_k \pi_k f_k(x)$, and the Bayes classifier attains that maximum at every $x$.
 # :::
 #
 # For clustering this is a benchmark rather than a strict bound, because the misclassification rate matches
@@ -526,7 +532,7 @@ def log_density(paths: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 # %% [markdown]
 # We now give the same paths, and the true $\kappa = 5$, to the mixture and to the papers' Algorithms
 # [1](09_offline.py) (offline) and [2](10_online.py) (online). Each algorithm is tried with two
-# [transforms of the covariances](11_log_transforms.py): the papers' $\log^*$, and our repair of it, log-corr.
+# [transforms of the covariances](11_log_transforms.py): the papers' $\log^*$, and our repair of it, `log-corr`.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the comparison is run"}
 TRANSFORMS = {"log*": "log-star", "log-corr": "log-corr"}
@@ -641,7 +647,8 @@ best = max(range(2, 11), key=lambda k: silhouette(ss.cluster_offline(d, k)))
 assert best == ss.choose_n_clusters(d)
 
 # %% [markdown]
-# How far can the silhouette be trusted? We try it where BIC found the number, and on much longer paths.
+# That is too few, on paths where BIC was right. To see whether it was bad luck, we repeat the experiment at
+# lengths where BIC usually finds the number, and on much longer paths.
 
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "The share of runs in which the silhouette finds five groups, under each transform, with exact 95% confidence intervals. There are sixteen runs on the short paths and eight on the long ones.", "name": "tab-silhouette-right"}}
@@ -669,8 +676,8 @@ assert ((chosen["AR(1)", 250] == 5).mean(axis=0) < 0.5).all()  # with either tra
 assert (chosen[trials[1]][:, 1] == 5).mean() > 0.5
 
 # %% [markdown]
-# The silhouette needs log-corr, and groups that lie well apart. Where neighbouring groups touch, it prefers a few
-# large clusters, and it can never answer 1. Use it to confirm groups that you can already see in the matrix.
+# The silhouette needs `log-corr`, and groups that lie well apart. Where neighbouring groups touch, it prefers a
+# few large clusters, and it can never answer 1. Use it to confirm groups that you can already see in the matrix.
 #
 # (sec-threshold)=
 # ## A rule with a theorem (optional)
@@ -678,7 +685,8 @@ assert (chosen[trials[1]][:, 1] == 5).mean() > 0.5
 # Can any rule be *proved* to find $\kappa$, with no model? Peng, Rao and Zhao (2018a) leave this open for
 # wide-sense stationary ergodic processes. For strictly stationary processes, Khaleghi et al. (2016) show that
 # ergodicity alone is not enough, and that a threshold on the distance succeeds if we know how fast the dependence
-# decays. We follow their idea, with [the covariance dissimilarity](08_dissimilarity.py) $\hat d$ as the distance.
+# decays. We follow their idea, with [the covariance-based dissimilarity](08_dissimilarity.py) $\hat d$ as the
+# distance.
 #
 # As the paths grow, $\hat d$ converges to 0 within a group, and to a positive value between two groups. A fixed
 # threshold might lie above that positive value, and merge the two groups. A threshold that shrinks quickly would
@@ -815,8 +823,8 @@ assert max(raced["c = 0.25"][:, -1].mean(), raced["c = 4"][:, -1].mean()) < 0.25
 # With $c = 1$, the threshold rule needs paths about ten times as long as BIC does, or more. And $c = 1$ is a
 # lucky choice, for $c$ has the units of the dissimilarity. The theorem holds for every $c$, yet with $c = 1/4$
 # or $c = 4$ the rule is still wrong on our longest paths. The closest groups are about 0.2 apart, and
-# $4 / \ln n$ falls to 0.2 only at $n = e^{20}$. So the theorem says what is possible. On data, use a model, or
-# [estimate the sampling error](#sec-online-number).
+# $4 / \ln n$ falls to 0.2 only at $n = e^{20}$. So the theorem says what is possible in the limit, but not what
+# to do at a given length. On data, use a model, or [estimate the sampling error](#sec-online-number).
 #
 # ## What we found
 #
@@ -825,7 +833,7 @@ assert max(raced["c = 0.25"][:, -1].mean(), raced["c = 4"][:, -1].mean()) < 0.25
 # - BIC finds too few clusters when groups overlap, and ever more when the models form a continuum, as real series
 #   do. The mixture cannot see differences that the autocovariance does not show.
 # - On the Gaussian studies the mixture nears the Bayes limit, at lengths where Algorithms 1 and 2 do not.
-# - The silhouette gives those algorithms a number of clusters, but needs log-corr and well separated groups.
+# - The silhouette gives those algorithms a number of clusters, but needs `log-corr` and well separated groups.
 # - Joining paths closer than $c / \ln n$ provably finds the groups and their number, if the moments converge at a
 #   power rate. It needs far longer paths than BIC.
 #
@@ -871,9 +879,9 @@ are longer still. What is the likeliest reason?
 #
 # :::{exercise} Two white noises
 # :label: ex-two-noises
-# On paper: two groups of equal size are Gaussian white noise with mean 0, and variances 1 and $s > 1$. The Bayes
-# rule gives a path to the group under which it is more likely. Show that this compares the path's mean square
-# with a threshold, and find the threshold for $s = 4$. Why is it not halfway between 1 and 4?
+# On paper: two groups of equal size are Gaussian white noise with mean 0, and variances 1 and $s > 1$. We assign
+# a path to the group under which it is more likely. Show that this compares the path's mean square with a
+# threshold, and find the threshold for $s = 4$. Why is it not halfway between 1 and 4?
 # :::
 
 # %% [markdown] tags=["solution"]
@@ -907,7 +915,8 @@ are longer still. What is the likeliest reason?
 # :class: dropdown
 # :::
 # Take corners of the lag products of order 6. With one cluster every responsibility is 1, so one round of EM is
-# enough. BIC falls steeply until order 3, the true order, and then hardly changes.
+# enough. The given paths follow $X_t = 0.3 X_{t-1} - 0.25 X_{t-3} + Z_t$. BIC falls steeply until order 3, the
+# true order, and then hardly changes.
 
 
 # %% tags=["solution"]

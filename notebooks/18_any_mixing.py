@@ -103,16 +103,16 @@ plt.show()
 # ## Fit the mixing too
 #
 # The wavelet spectrum $S_j$ is the mean of $D_{j,k} D_{j,k}^\top$ over the $n_j$ coefficient vectors of
-# octave $j$. We [know its expectation](15_wavelets.py):
+# octave $j$. We [know its expectation](#sec-mixing-defeats):
 #
 # $$\mathbb{E} S_j = W A^j B A^j W^\top , \qquad A = \operatorname{diag}(2^{H_m + 1/2}) ,$$
 #
-# where $B$ is the covariance matrix of the sources' coefficients at octave 0. The eigenvalues of this matrix
-# follow power laws only at very coarse octaves, but the formula itself holds at all but the first few, which
-# sampling distorts. So we fit the whole formula, with $H$, $B$ and the *unmixing matrix* $V = W^{-1}$ all
-# unknown. Frecon et al. (2016) fit the mixing in this way for two channels, and Abry, Didier and Li (2016)
-# estimate it for independent sources. We add the constraint that some exponents are equal, which lets us count
-# them.
+# where $B$ is the covariance matrix of the sources' coefficients at octave 0. The eigenvalues of
+# $\mathbb{E} S_j$ follow power laws only at very coarse octaves. But the formula itself is accurate at all but
+# the finest few octaves, which aliasing distorts. So we fit the whole formula, with $H$, $B$ and the *unmixing
+# matrix* $V = W^{-1}$ all unknown. Frecon et al. (2016) fit the mixing in this way for two channels, and Abry,
+# Didier and Li (2016) estimate it for independent sources. We add the constraint that some exponents are equal,
+# which lets us count them.
 #
 # The fit needs only each octave's spectrum, and its number of coefficients.
 
@@ -202,7 +202,8 @@ assert abs(deviance(fit.hurst, fit.unmixing, S, n_j) - best.fun) < 1
 assert (np.abs(best.x[M * M :][fit.labels] - fit.hurst) < fit.standard_errors).all()
 
 # %% [markdown]
-# Why were the five fits in {numref}`fig-five-mixings` the same? Whatever the mixing does, $V$ is free to undo.
+# Why were the five fits in {numref}`fig-five-mixings` the same? Because the fit is free to choose a $V$ that
+# undoes any mixing.
 #
 # :::{prf:proposition} The fit ignores the mixing
 # :label: prop-count-invariance
@@ -212,7 +213,7 @@ assert (np.abs(best.x[M * M :][fit.labels] - fit.hurst) < fit.standard_errors).a
 # :::
 #
 # :::{prf:proof}
-# The transform is linear, so $S_j$ becomes $G S_j G^\top$, and $V G^{-1}$ gives the same $P$ as before.
+# The wavelet transform is linear, so $S_j$ becomes $G S_j G^\top$, and $V G^{-1}$ gives the same $P$ as before.
 # The term $-2 N \ln |\det V|$ grows by $2 N \ln |\det G|$, which depends on no parameter. As $V$ ranges
 # over the invertible matrices, so does $V G^{-1}$.
 # :::
@@ -228,6 +229,7 @@ assert np.ptp([found.hurst for found in by_likelihood], axis=0).max() < 1e-4
 assert np.ptp([found.hurst for found in by_eigenvalues], axis=0).max() > 1e-2
 
 # %% [markdown]
+# (sec-likelihood-ratio)=
 # ## Counting by a likelihood-ratio test
 #
 # More clusters always fit better, so we must ask whether they fit better than chance would explain. The
@@ -280,15 +282,18 @@ for clusters, p in enumerate(fit.p_values, 1):
 # (sec-all-counts)=
 # ## All the counts, on the same draws
 #
-# We compare the likelihood count with the half-normal count of Lucas et al. (2022), and with our versions of
-# three later bootstrap tests by those authors: *folded-normal*, *all-pairs* and *dip*. [An
-# appendix](#sec-later-tests) explains them. Each run draws the sources and a new Gaussian mixing, and every
-# method gets the same recordings. We score the labels by the adjusted Rand index (ARI), and by the [false
-# discovery rate](#sec-step-up) (FDR), the expected share of a count's cuts that separate equal exponents.
+# We compare the likelihood count with four bootstrap counts. That of Lucas et al. (2022) takes the gaps to be
+# [half-normal](#sec-gap-tests), so we call it the *half-normal count*. The others are our versions of three
+# later bootstrap tests by those authors: *folded-normal*, *all-pairs* and *dip*. [An appendix](#sec-later-tests)
+# explains them. Each run draws the sources and a new Gaussian mixing, and every method gets the same recordings.
+# A count makes a *cut* wherever it puts neighbouring exponents in different clusters, and the cut is *false* if
+# their true values are equal. We score the labels by the adjusted Rand index (ARI), and by the [false discovery
+# rate](#sec-step-up) (FDR), the expected share of the cuts that are false.
 #
 # At this length the likelihood uses octaves 3 to 11 by default, which hold far more coefficients than the
-# paper's 8 to 11. To be fair, we try both methods on several ranges. We also try the bootstrap counts with no
-# mixing, which for them is the same as an orthogonal mixing. To save time, they get 100 resamples.
+# paper's 8 to 11. For a fair comparison, we try it and the half-normal count on several ranges of octaves. We
+# also try the bootstrap counts with no mixing, which for them is the same as an orthogonal mixing. To save time,
+# they get 100 resamples.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "How the comparison is run and scored"}
 ENTRIES = [  # the mixing, the method, and the finest octave; the coarsest is 11
@@ -338,7 +343,7 @@ score = dict(zip(ENTRIES, ari[:, 1:].mean(axis=1).T, strict=True))
 false_cuts = dict(zip(ENTRIES, fdr.T, strict=True))
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "ARI and false discovery rate for each count. Under a Gaussian mixing only the likelihood on octaves 3 to 11 is near an ARI of 1. With no mixing, the folded-normal and all-pairs counts are near 1 too, with few false discoveries."}, "figure": {"caption": "Each count with its range of octaves, averaged over Scenarios 2 to 4, with 95% confidence intervals from sixteen runs. Under a Gaussian mixing, only the likelihood on octaves 3 to 11 is nearly always right.", "name": "fig-all-counts"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "ARI and false discovery rate for each count. Under a Gaussian mixing only the likelihood on octaves 3 to 11 is near an ARI of 1. With no mixing, the folded-normal and all-pairs counts are near 1 too, with few false discoveries."}, "figure": {"caption": "Each count with its range of octaves, averaged over Scenarios 2 to 4, with 95% confidence intervals from sixteen runs. The likelihood's rows are shaded. Under a Gaussian mixing, only the likelihood on octaves 3 to 11 is nearly always right.", "name": "fig-all-counts"}}
 def margin(runs: np.ndarray) -> float:
     return stats.t.isf(0.025, len(runs) - 1) * stats.sem(runs)
 
@@ -380,11 +385,12 @@ for method in ("folded-normal", "all-pairs"):
 # %% [markdown]
 # - **Under a Gaussian mixing**, no bootstrap count comes close to the likelihood at its default octaves. Finer
 #   octaves do not rescue the half-normal count, because they lower the eigenvalues' variance but raise their
-#   bias. This mixing is harsher than [the authors' own](#sec-count-mixing).
+#   bias. The dip test is meant for many channels, and finds little among six. Note that this mixing is harsher
+#   than [the authors' own](#sec-count-mixing).
 # - **The likelihood needs the fine octaves.** On octaves 8 to 11 it scores poorly too, and these runs are too few
 #   to rank it against the half-normal count there.
 # - **With no mixing**, the folded-normal and all-pairs counts are very good, and make far fewer false cuts than
-#   the half-normal count. The dip test is meant for many channels, and finds little among six.
+#   the half-normal count.
 #
 # (sec-count-assumes)=
 # ## What the likelihood count assumes
@@ -401,13 +407,15 @@ mixing = np.eye(4) + rng.uniform(-0.3, 0.3, (4, 4))
 clean = ss.mixed_fbm([0.4, 0.4, 0.8, 0.8], 2**14, mixing=mixing, rng=rng)
 noise = rng.standard_normal(clean.shape)
 plain = count_aloud(clean + 2 * noise, method="likelihood")
-print("exponents:", plain.hurst.round(2))
+print("count:", plain.n_clusters, " exponents:", plain.hurst.round(3))
 
 # %% [markdown]
-# The noise pulls the estimates down, but the count warns us. It makes a *goodness-of-fit test*, which compares
-# its deviance with that of a model that gives every octave a spectrum of its own. The p-value of that test is
-# `fit_p_value`, and the count warns if it is below 0.001. The test detects loud noise, but faint noise can add
-# an exponent and still pass, as a few runs on [the performance page](#perf-robust) show.
+# The noise pulls the estimates down, and here it also splits one exponent in two. But the count warns us. It
+# makes a *goodness-of-fit test*, which compares its deviance with that of a model that gives every octave a
+# spectrum of its own. The p-value of that test is `fit_p_value`, and the count warns if it is below 0.001. The
+# test detects loud noise, but faint noise can add an exponent and still pass, as a few runs on [the performance
+# page](#perf-robust) show. A warning that the exponents are *weakly identified* means that very different values
+# would fit almost as well.
 #
 # (sec-robust-count)=
 # ## Counting through noise
@@ -424,10 +432,11 @@ print("exponents:", plain.hurst.round(2))
 # 1. It replaces *spikes*: one or two samples that jump far out and come straight back.
 # 2. It keeps only the combinations of channels whose power grows with the octave, since the others hold only
 #    noise.
-# 3. It lowers the effective sample size if the coefficients have heavy tails, by the kurtosis of Mardia (1970).
+# 3. It counts the coefficients as fewer observations if they have heavy tails, which it measures by the
+#    multivariate kurtosis of Mardia (1970).
 # 4. It drops the finest octave until the goodness-of-fit test passes.
 #
-# We give it the same noisy channels, and add a spike.
+# We give it the same noisy channels with a spike added, and test at the level $\alpha = 0.01$.
 
 # %%
 recorded = clean + 2 * noise
@@ -477,6 +486,7 @@ explore(
 # %% [markdown]
 # On real data, use the robust count, and look at `plots.log_scale_diagram` too.
 #
+# (sec-robust-faults)=
 # ## Which faults does the robust count survive? (optional)
 #
 # We draw four channels as above, with one exponent in half of the runs and two in the others. We spoil them
@@ -485,11 +495,7 @@ explore(
 # faults matter least.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Of sixteen runs, how many counts were right / wrong with a warning / wrong with no warning.", "name": "tab-robust-faults"}}
-rivals = {
-    "likelihood": None,
-    "robust": None,
-    "half-normal": (6, 9),
-}  # and their octaves
+rivals = {"likelihood": None, "robust": None, "half-normal": (6, 9)}  # their octaves
 outcomes = defaultdict(lambda: np.zeros(3, int))
 for truth in RUNS // 2 * [[0.7] * 4, [0.4, 0.4, 0.8, 0.8]]:
     z = ss.mixed_fbm(truth, 2**14, mixing=mixing, rng=rng)
@@ -534,14 +540,15 @@ assert rates.n_clusters == 1 and rates.fit_p_value > 0.05
 assert abs(rates.hurst[0] - 0.5) < 2 * rates.standard_errors[0]
 
 # %% [markdown]
-# They have one, and it is no different from a random walk's. That is a dull answer, and a reassuring one. We
-# know of no open recording with a known count above one, so the evidence that the method finds more rests on
-# simulation.
+# They have one, and it is no different from a random walk's. That is what we expect of exchange rates. We know
+# of no open recording with a known count above one, so only simulations show that the method can find several
+# exponents.
 #
 # ## The unmixing matrix (optional)
 #
-# The fit also returns $\hat V$, whose row $m$ is a combination of the channels that has the exponent $\hat H_m$.
-# So the rows of $\hat V Y$ show the exponents that the channels hide, even if we estimate one row at a time.
+# Return to the six channels of Scenario 3. Their fit also estimates the unmixing matrix, as $\hat V$, whose row
+# $m$ is a combination of the channels that has the exponent $\hat H_m$. So the rows of $\hat V Y$ show the
+# exponents that the channels hide, even if we estimate one row at a time.
 
 # %%
 alone = partial(ss.estimate_exponents, octaves=(4, 10), method="channels")
@@ -596,10 +603,10 @@ pd.DataFrame(rows, ["length", "false alarms", "warned"]).T.rename_axis(
 assert stats.binomtest(sum(pooled), len(pooled)).proportion_ci().high < 0.1
 
 # %% [markdown]
-# False alarms are rare, and [the performance page](../book/performance.md) confirms it on more runs. With many
-# tied sources the test is conservative, probably because $q$ counts parameters that hardly change the spectra
-# near a tie. The price is that close exponents may be merged, and on the shortest series the library warns of
-# that.
+# False alarms are rare, and [the performance page](../book/performance.md#accuracy-of-the-likelihood-count)
+# confirms it on more runs. With many tied sources the test is conservative: it rejects less often than $\alpha$
+# allows, probably because $q$ counts parameters that hardly change the spectra near a tie. The price is that
+# close exponents may be merged, and on the shortest series the library warns of that.
 #
 # Merging distinct exponents is also the reason why the likelihood needs many octaves. On a short range, a
 # difference between exponents can be imitated by a change of $V$. The library then warns that the exponents are
@@ -692,9 +699,9 @@ assert broken["warned"].mean() > 0.9
 assert silent["half-normal"][0] > 16 and silent["folded-normal"][1] > 0
 
 # %% [markdown]
-# - **With many channels, the half-normal count adds false cuts**, even at a small ratio. Its scale is
+# - **With many channels, the half-normal count adds false cuts**, even at a small ratio. Its bootstrap scale is
 #   [too small once exponents differ](#sec-false-discoveries), and more channels give it more gaps between equal
-#   exponents to cut. At 24 channels it is hardly ever right, so a length that keeps pace does not save it. The
+#   exponents to cut. At 24 channels it is hardly ever right, although the length has grown in proportion. The
 #   likelihood count is nearly always right up to a ratio of 1/4, with six channels or twelve.
 # - **At a large ratio, both counts can miss the true gap.** For the half-normal count that happens mostly with
 #   six channels, whose series are the shortest, so the ratio alone does not decide it.
@@ -844,9 +851,9 @@ def _(rng: np.random.Generator) -> None:
 # %% [markdown]
 # :::{exercise} Break it without noise
 # :label: ex-finest-octaves
-# If fine octaves are so useful, why does the default stop at 3? Draw two independent sources of $2^{16}$
-# samples, both with $H = 0.2$, and fit them by likelihood on octaves 1 to 11. How far is the fit from the
-# truth? Do its standard errors warn you, and does anything else?
+# If fine octaves are so useful, why does the default range start only at octave 3? Draw two independent sources
+# of $2^{16}$ samples, both with $H = 0.2$, and fit them by likelihood on octaves 1 to 11. How far is the fit
+# from the truth? Do its standard errors warn you, and does anything else?
 #
 # Then write `finest_octave(y, coarsest)`. It returns the least $j$, from 1 up, for which the likelihood
 # count on octaves $j$ to `coarsest` has a `fit_p_value` of 0.01 or more.
@@ -861,8 +868,8 @@ def _(rng: np.random.Generator) -> None:
 # :::{solution-start} ex-finest-octaves
 # :class: dropdown
 # :::
-# The estimate is near 0.045 on every draw, which is mostly dozens of standard errors from the truth. The power
-# law is exact in continuous time, but sampling distorts it at the first octaves, most of all for rough sources,
+# The estimate is near 0.045 on every draw, which is usually dozens of standard errors from the truth. The power
+# law is exact in continuous time, but aliasing distorts it at the first octaves, most of all for rough sources,
 # and those octaves hold most of the coefficients. A standard error allows for chance, and never for a wrong
 # model. The goodness-of-fit test does warn you. Below, `count` returns the library's count and the text of its
 # warnings.

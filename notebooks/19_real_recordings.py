@@ -9,9 +9,10 @@
 # %% [markdown]
 # # From simulations to real recordings
 #
-# The papers' method and our mixture of autoregressions did well on simulated paths. Can they sort the
-# smart-watch recordings of [the first course](02_grouping.py), as a few lines with log band powers did?
-# They cannot. The reasons show what a simulation can hide, and why `SpectrumClustering` is built as it is.
+# The covariance-based clustering of the papers, and our mixture of autoregressions, did well on simulated paths.
+# Can they sort the smart-watch recordings of [the first course](02_grouping.py), as a few lines with log band
+# powers did? They cannot. The reasons show what a simulation can hide, and why `SpectrumClustering` is built as
+# it is.
 #
 # :::{admonition} In this chapter
 # :class: goals
@@ -79,7 +80,16 @@ scores = pd.Series({name: score(m, first, exercise) for name, m in models.items(
 scores.to_frame("ARI")
 
 # %% [markdown]
-# The warnings point to two causes.
+# Is $\log^*$ to blame? No, since our repair of it does no better.
+
+# %% tags=["hide-input"]
+repaired = ss.CovarianceClustering(7, measure=ss.Measure("central", "log-corr"))
+with warnings.catch_warnings(action="ignore"):  # the same warning as above
+    by_log_corr = adjusted_rand_score(exercise, repaired.fit_predict(first))
+print(f"ARI of the offline algorithm with log-corr: {by_log_corr:.2f}")
+
+# %% [markdown]
+# The two kinds of warning above point to the two real causes.
 #
 # **Short lags miss slow rhythms.** These recordings do not wander like prices, but over a few samples a
 # slow oscillation looks like a trend. The dissimilarity compares segments of up to $\lfloor \ln n \rfloor$
@@ -98,7 +108,7 @@ for name, style in {"pendulum": "-", "abduction": "--", "row": ":"}.items():
     x = first[np.flatnonzero(exercise == name[:3].upper())[0]]
     ax.plot(np.arange(300) / 50, autocovariance(x)[:300] / x.var(), style, label=name)
 ax.axvspan(0, last_lag / 50, color="0.8", label="lags used")
-ax.set(xlabel="lag (s)", ylabel="autocorrelation", ylim=(-1, 1.5))
+ax.set(xlabel="lag (seconds)", ylabel="autocorrelation", ylim=(-1, 1.5))
 ax.legend(ncols=4, loc="upper right")
 plt.show()
 
@@ -123,16 +133,18 @@ print(f"ARI {score(mixture, scattered, group):.2f}, {mixture.n_clusters_} cluste
 assert mixture.n_clusters_ > 4
 
 # %% [markdown]
-# The mixture is right that there are more than three processes here, but we wanted the three groups. Log band
-# powers see slow rhythms, and the neighbour graph lets the members of a group differ.
+# The mixture is right that there are more than three processes here, but we wanted the three groups.
+# `SpectrumClustering` avoids both faults. Its log band powers see slow rhythms, and its [neighbour
+# graph](#sec-spectrum-method) lets the members of a group differ.
 #
 # (sec-log-spectrum-log-star)=
 # ## The log spectrum against log\*
 #
 # A logarithm lets small values count beside large ones. That is the aim of $\log^*$, and the idea is sound.
 # But a covariance can be zero or negative, and [near zero its logarithm is mostly
-# noise](#sec-log-star-consistency). The spectrum holds the same information, and it is never negative. We try
-# both logarithms on 200 paths of one AR(1) process, with 64 periodogram values in each band.
+# noise](#sec-log-star-consistency). The spectrum holds the same information, and it is never negative. Its
+# logarithm, the *log spectrum*, is what log band powers estimate. We try both logarithms on 200 paths of one
+# AR(1) process, with 64 periodogram values in each band.
 
 # %%
 paths = ss.ar1(0.8, 4096, n_paths=200, rng=rng)
@@ -170,19 +182,20 @@ assert log_star[:, -1].std() > 10 * log_star[:, 0].std()
 #
 # ## What the library adds
 #
-# Over [21 labelled data sets](../book/performance.md#real-recordings), `SpectrumClustering` is ahead of plain
-# spectral clustering of log band powers, chiefly because of two ideas.
+# On average over [21 labelled data sets](../book/performance.md#real-recordings), `SpectrumClustering` is ahead
+# of plain spectral clustering of log band powers, though on the watch it is not. It adds two main ideas.
 #
 # **It gives noisy features less weight.** A narrow band averages few periodogram values, so it is noisier
 # than a wide one. The two halves of a stationary path come from the same process, so the difference between
 # their features is pure estimation error. The library measures that error, which needs no labels, and shrinks
 # the directions in which it is large.
 #
-# **It lets three methods vote.** The neighbour graph follows a long, curved group well, but it forgets
-# distances. If it falls into more pieces than we ask for, spectral clustering joins them arbitrarily. k-means
-# and Ward's linkage respect distances, but may cut a long group. The library keeps together the pairs of
-# paths that most of the three put together. To see that it respects distances, take four groups of white
-# noise, two with a small amplitude and two with a large one, and ask for two clusters.
+# **It lets three methods vote.** They are spectral clustering, k-means and Ward's linkage. The neighbour graph
+# follows a long, curved group well, but it forgets distances. If it falls into more pieces than we ask for,
+# spectral clustering joins them arbitrarily. k-means and Ward's linkage respect distances, but may cut a long
+# group. The library keeps together the pairs of paths that most of the three put together. To see that the vote
+# respects distances, take four groups of white noise, two with a small amplitude and two with a large one, and
+# ask for two clusters.
 
 # %%
 amplitudes = np.repeat([1, 1.5, 1000, 1500], 10)
@@ -198,18 +211,18 @@ assert adjusted_rand_score(amplitudes > 100, two) == 1
 # | Addition | What it is for |
 # |---|---|
 # | *Coherence*, the correlation of two channels within a band | channels that move together or against each other |
-# | *Burstiness* and *asymmetry* of the increments, at several scales | spikes and lopsided waves, which no covariance sees; `waveform=False` leaves them out |
+# | *Burstiness*, how heavy the tails of the increments are, and *asymmetry*, how their rises differ from their falls, at several scales | spikes and lopsided waves, which no covariance sees; `waveform=False` leaves them out |
 # | Frequencies in hertz, from a time index or `sampling_rate=` | [recordings](../book/library/recordings.md) at different rates; `frequencies=(1, 40)` keeps a range, and `exclude=50` leaves out mains hum |
 # | A choice of the number of clusters | it takes the number on which the three methods agree best, and whose clusters are farthest apart |
 # | `p_value_` | a test of the hypothesis that the paths form one continuum, with no sparse region between groups |
 # | `strangeness` | a score of how unlike every cluster a new path is; `predict` warns if it is high |
 # :::
 #
-# The method has a few settings, such as the weights of these features. **We chose them with the watch and EEG
-# recordings of this chapter in view, among others,** so the scores here may flatter it a little.
+# The method has a few settings, such as the weights of these features. **We chose them with the watch and
+# brain-wave recordings of this chapter in view, among others,** so the scores here may flatter it a little.
 #
 # Now we let it choose the number of clusters. We try the three groups that the mixture split, a continuum of
-# AR(1) paths with no groups at all, and the watch.
+# AR(1) paths with no groups at all, and the watch with all six channels.
 
 # %%
 continuum = np.vstack([ss.ar1(a, 2000, rng=rng) for a in rng.uniform(-0.7, 0.7, 60)])
@@ -231,8 +244,8 @@ assert alarms <= 5  # at a true rate of 0.05, more has a chance of 0.0003
 # %% [markdown]
 # It finds the three groups. It cuts up the continuum too, so read the p-value before the labels. On the watch
 # it finds well over seven clusters, with modest evidence. The test is approximate. A small p-value says that
-# there is some division, not that every cluster is real. A large one says little, because the test has low
-# power: real groups often do not reach 0.05.
+# there is some division, not that every cluster is real. A large one says little, because real groups often give
+# a p-value above 0.05 too.
 #
 # (sec-eeg)=
 # ## Brain waves (optional)
@@ -258,10 +271,10 @@ try:
 except FileNotFoundError:
     print("The recordings are not here, so we cluster the stored spectra.")
 else:
-    stored, spectra = spectra, ss.band_spectra(raw)
+    afresh = ss.band_spectra(raw)
     np.testing.assert_array_equal(raw_state, state)
     for part in ["edges", "log_power", "burstiness", "asymmetry"]:
-        np.testing.assert_allclose(getattr(spectra, part), getattr(stored, part), 1e-5)
+        np.testing.assert_allclose(getattr(afresh, part), getattr(spectra, part), 1e-5)
     print("The spectra computed from the recordings match the stored ones.")
 
 # %% mystnb={"figure": {"caption": "EEG recordings by set and cluster, when we ask for five clusters.", "name": "tab-eeg-five"}}
@@ -270,17 +283,17 @@ print(f"ARI {score(brain, spectra, state):.2f}, p = {brain.p_value_:.1g}")
 pd.crosstab(state, brain.labels_, rownames=["set"], colnames=["cluster"])
 
 # %% [markdown]
-# The seizures come apart, joined by some recordings from the zone where they start. But they differ so much
-# among themselves that they take three of the five clusters. That leaves one for the healthy volunteers and
-# one for most of C and D, so the ARI is modest. This is no diagnosis: the volunteers and the patients also
-# differ in where the electrodes lay. And the recordings come from only ten people, so they are not
-# independent, as the p-value assumes.
+# The seizures are separated from the rest, except for some recordings from the zone where they start. But the
+# seizures differ so much among themselves that they take three of the five clusters. That leaves one for the
+# healthy volunteers and one for most of C and D, so the ARI is modest. This is no diagnosis: the volunteers and
+# the patients also differ in where the electrodes lay. And the p-value assumes independent recordings, whereas
+# these come from only ten people.
 #
 # These groups are *nested*: open and closed eyes are two groups within the healthy one. So no one number of
 # clusters is right. If we let the method choose, it finds more clusters, and mostly separates A from B. A
 # dendrogram of those clusters shows the coarser levels too.
 
-# %% mystnb={"image": {"alt": "A tree of ten EEG clusters. Four clusters of seizures form one branch, and five others form a second. A tenth cluster, of eight paths, joins last."}, "figure": {"caption": "The two main branches are the seizures (clusters 6 to 9) and the rest. Eight recordings of set D are unlike both.", "name": "fig-eeg-tree"}}
+# %% mystnb={"image": {"alt": "A tree of ten EEG clusters. Four clusters of seizures form one branch, and five others form a second. A tenth cluster, of eight paths, joins last."}, "figure": {"caption": "The two main branches are the seizures (clusters 6 to 9) and the rest. The small cluster that joins last holds eight recordings of set D.", "name": "fig-eeg-tree"}}
 finer = ss.SpectrumClustering().fit(spectra)
 plots.dendrogram(finer, ax=plt.subplots(figsize=(7, 2.8))[1])
 plt.show()
@@ -348,7 +361,10 @@ plt.show()
 # A path and its reverse have the same periodogram, so band powers cannot tell these groups apart. The bumps
 # are symmetric, so the library's asymmetry is no help either. These paths are not stationary, and *when*
 # things happen is the whole point. The tool for that is *dynamic time warping*, or DTW (Sakoe and Chiba,
-# 1978). It stretches time to match two paths as well as it can, but keeps the order of their values.
+# 1978). It stretches time to match two paths as well as it can, but keeps the order of their values. The
+# cheapest match of the first $i$ values of one path to the first $j$ of the other extends a match that is one
+# value shorter in either path, or in both. We cluster the resulting distances by *average linkage*, which merges
+# the two clusters whose paths are nearest on average.
 
 
 # %%
@@ -372,6 +388,8 @@ assert np.allclose(abs(np.fft.rfft(events)), abs(np.fft.rfft(events[:, ::-1])))
 assert by_dtw > 0.9 and by_spectra < 0.3
 
 # %% [markdown]
+# DTW finds the two groups, and `SpectrumClustering` does no better than a guess.
+#
 # ## What we found
 #
 # - On the watch recordings, the papers' method and our mixture score low. A few lags miss slow rhythms, and

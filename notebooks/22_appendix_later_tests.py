@@ -21,7 +21,7 @@
 # ## The authors' later tests
 #
 # Each test starts from the eigenvalue estimates $\hat H_m$ and their [block bootstrap](#sec-block-bootstrap). We
-# illustrate the tests in the easy case: the six sources of the paper's Scenario 3, with no mixing.
+# illustrate the tests in the easy case: the six sources of [their Scenario 3](16_counting.py), with no mixing.
 
 # %% tags=["hide-cell"]
 import warnings
@@ -110,18 +110,18 @@ assert plain.high < 0.12 and mixed.low > 0.05 and power[:, 0].mean() > 0.5
 # their $M \times M$ bootstrap covariance. Our $T$ is the minimum of that quadratic form over all constants that
 # one might subtract, so on the same resamples their test rejects whenever ours does.
 #
-# To save time, the table draws only every 16th sample of the sources, which by self-similarity is a
-# short path times $16^H$. Octaves 8 to 11 then become 4 to 7.
+# To save time, the runs in the table simulate only every 16th sample of each source. By self-similarity, that is
+# an fBm of $2^{12}$ samples, multiplied by $16^H$. Octaves 8 to 11 then become 4 to 7.
 # :::
 #
 # ### A folded-normal scale
 #
-# The half-normal test [makes too many false cuts](#sec-false-discoveries), because centring the resamples makes
-# their gaps too small. The *folded-normal* test does not centre them. It models each gap of the sorted
-# resamples as $|\mu + \sigma Z|$, with $Z$ standard normal, so that $\mu$ absorbs any true difference. This is
-# the folded normal distribution of Leone, Nelson and Nottingham (1961). The fitted $\sigma$ then replaces the
-# half-normal scale, and the rest of the count is unchanged. The new scales are larger, so this test cuts less
-# readily.
+# The half-normal test of Lucas et al. (2022) [too often separates equal exponents](#sec-false-discoveries). It
+# makes these *false cuts* because centring the resamples makes their gaps too small. The *folded-normal* test
+# does not centre them. It models each gap of the sorted resamples as $|\mu + \sigma Z|$, with $Z$ standard
+# normal, so that $\mu$ absorbs any true difference. This is the folded normal distribution of Leone, Nelson and
+# Nottingham (1961). The fitted $\sigma$ then replaces the half-normal scale, and the rest of the count is
+# unchanged. The new scales are larger, so this test cuts less readily.
 
 # %%
 half = ss.count_exponents(sources, method="half-normal", **options)
@@ -162,8 +162,8 @@ assert folded.scales.mean() > half.scales.mean()
 # a p-value from the normal distribution. The answers may conflict: the tests may accept $H_a = H_b$ and
 # $H_b = H_c$, but reject $H_a = H_c$. [Spectral clustering](#sec-spectrum-method) settles that. We join each
 # two exponents by an *affinity* between 0 and 1, and let a random walk step among them with probabilities in
-# proportion to it. The affinity is the Benjamini-Hochberg adjusted p-value divided by $\alpha = 0.05$, capped
-# at 1.
+# proportion to it. A pair's *adjusted p-value* is the lowest level at which the Benjamini-Hochberg procedure
+# would reject it. The affinity is that value divided by $\alpha = 0.05$, and capped at 1.
 
 # %%
 a, b = np.triu_indices(M, 1)  # every pair
@@ -199,14 +199,14 @@ assert np.diff(eigenvalues, append=0).argmin() + 1 == pairs.n_clusters
 # The affinity above is our choice, and we cluster the eigenvectors' rows hierarchically. The authors'
 # [`demo_testsClustering.m`](https://github.com/charlesglucas/ofbm_tools/blob/7dab6e3/examples/demo_testsClustering.m)
 # (commit 7dab6e3) takes the p-values themselves as affinities, and makes the walk leave at every step. It first
-# cuts off as many exponents as differ significantly from all the others, and it clusters by $k$-means.
+# cuts off as many exponents as differ significantly from all the others, and it clusters by k-means.
 # :::
 #
 # (sec-many-components)=
 # ### Many components: the dip
 #
-# Among 64 estimates every gap is tiny, but there are enough estimates for a histogram. One exponent should give
-# the histogram one mode, and several exponents should give it several.
+# With many channels, say $M = 64$, the gaps are too small to test one by one, but there are enough estimates for
+# a histogram. One exponent should give the histogram one mode, and several exponents should give it several.
 #
 # :::{prf:definition} The dip test
 # :label: def-dip-test
@@ -245,7 +245,9 @@ for ax, (name, runs) in zip(axes.flat, crowds.items(), strict=True):
     ax.hist(runs["hurst"][0], np.arange(0.1, 0.91, 0.02))
     for value in set(CROWDS[name][0]):
         ax.axvline(value, **plots.TRUTH)
-    ax.set_title(f"{name}\ncounts: {', '.join(map(str, runs['count']))}")
+    ax.set_title(
+        f"true count: {name}\ndip counts: {', '.join(map(str, runs['count']))}"
+    )
     ax.yaxis.get_major_locator().set_params(integer=True)
 fig.supxlabel("estimated exponent")
 fig.supylabel("number of estimates")
@@ -269,6 +271,6 @@ assert widest["two"].mean() > 2 * widest["two, Gaussian mixing"].mean()
 # [`BSdipTest.m`](https://github.com/charlesglucas/ofbm_tools/blob/03b986d/include/BSdipTest.m)
 # (commit 03b986d) centres each resample on its own mean instead. To count, their
 # [`demo_testsLargeDim.m`](https://github.com/charlesglucas/ofbm_tools/blob/03313f0/examples/demo_testsLargeDim.m)
-# (commit 03313f0) uses another test of modes, that of Silverman (1981), and then $k$-means. We have not
+# (commit 03313f0) uses another test of modes, that of Silverman (1981), and then k-means. We have not
 # tried that.
 # :::
