@@ -11,7 +11,7 @@
 #
 # Five kinds of path start out equally rough, and then drift apart: two grow rougher, two grow
 # smoother, and one stays as it is. Can we tell which path is of which kind? Their increments are not
-# stationary, so the theorems of the last chapters do not apply.
+# stationary, so the theorems of the earlier chapters do not apply.
 #
 # Peng, Rao and Zhao (2018b) answer: **compare the paths one short window at a time.** We shall see that this
 # works very well, and then ask what can be proved about it.
@@ -76,8 +76,9 @@ def within(runs: np.ndarray, low: float, high: float) -> bool:
 
 
 # %% [markdown]
-# The five groups of the authors' *mBm study* have the Hurst functions $H(t) = 0.5 + h t$, with slopes $h$ from
-# $-0.4$ to $0.4$. Each path is observed at 150 times, so the mesh, or time between observations, is $\Delta = 1/150$.
+# We call the authors' simulation the *mBm study*. Its five groups have the Hurst functions $H(t) = 0.5 + h t$,
+# with slopes $h$ from $-0.4$ to $0.4$. Each path is observed at 150 times, so the mesh, or time between
+# observations, is $\Delta = 1/150$.
 
 # %%
 increments, groups = studies.draw("mbm", 150, per_group=1, rng=rng)
@@ -101,8 +102,8 @@ plt.show()
 # Over a short stretch of time, or *window*, the increments of mBm are nearly those of a fractional Brownian
 # motion (fBm), its *tangent*. Those increments are stationary, so the dissimilarity $\hat d$ applies within each
 # window. We compute $\hat d$ at every position of the window, and take the mean. Here the windows hold 20
-# increments. `"raw"` asks for second moments that are not centred, which suits increments of mean 0. The
-# library computes the same mean when its `Measure` has a `window`.
+# increments. `"raw"` asks for second moments that are not centred, which suits increments of mean 0. The library
+# computes the same mean when we give its `Measure` a `window`.
 
 # %%
 RAW = ss.Measure("raw")
@@ -164,11 +165,13 @@ def sweep(paths: np.ndarray) -> list[list[float]]:
 
 
 # %% [markdown]
-# We compare four paths from each group under `log-corr`. Like the authors, we square the usual weights, so
-# that $w_j = 1/(j(j+1))^2$. In {numref}`fig-mbm-window-slider`, a window of 30 gives five clear squares on the
-# diagonal of the matrix, one for each group. Compare it with windows of 2 and of 150.
+# We compare four paths from each group under `log-corr`, which sees the log variance in each window, and so the
+# local value of $H$. Like the authors, we square [the usual weights](#sec-dissimilarity-paths), so that
+# $w_j = 1/(j(j+1))^2$. That power of 2 is the third argument of `Measure`. In {numref}`fig-mbm-window-slider`, a
+# window of 30 gives five clear squares on the diagonal of the matrix, one for each group. Compare it with windows
+# of 2 and of 150.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the log variance in each window, for two of the five groups. A short window gives noisy estimates, and a long one averages the sine wave away. Right: the dissimilarities of all twenty paths, sorted by group; strong blue means similar.", "name": "fig-mbm-window-slider"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the log variance in each window, for the paths of two of the five groups. A short window gives noisy estimates, and a long one averages the sine wave away. A window of 150 leaves one point for each path. Right: the dissimilarities of all twenty paths, sorted by group; strong blue means similar.", "name": "fig-mbm-window-slider"}}
 sample = draw_waves(rng)
 by_group = np.argsort(np.arange(20) % 5, kind="stable")
 fig, (left, right) = plt.subplots(1, 2, width_ratios=[3, 2], figsize=(7, 2.6))
@@ -203,7 +206,7 @@ explore(
 )
 
 # %% [markdown]
-# That was one sample of paths. {numref}`fig-mbm-window-sweep` averages the rate over many samples.
+# That was one sample of paths. {numref}`fig-mbm-window-sweep` averages the misclassification rate over many.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rate against window length. For both algorithms it is high for the shortest windows, near zero for windows of 15 to 30, and highest for the whole path."}, "figure": {"caption": "With the sinusoidal Hurst functions, a wide range of windows misplaces few paths. Taking the whole path as one window is the worst choice. Bands are two standard errors.", "name": "fig-mbm-window-sweep"}}
 swept = studies.monte_carlo(lambda rng: sweep(draw_waves(rng)), RUNS // 2, rng=rng)
@@ -222,19 +225,20 @@ assert lower(best, 0.1) and lower(best, swept[:, 0]) and lower(best, swept[:, -1
 # %% [markdown]
 # The authors advise a $K$ "neither too large nor too small", and now we see why. A window that is too
 # short gives noisy variances, and one that is too long averages the changes of $H$ away. As a rule of
-# thumb, **take some tens of increments, and well under the time in which $H$ rises and falls again.**
+# thumb, **take a window of some tens of increments, but much shorter than one rise and fall of $H$.**
 #
 # (sec-mbm-study)=
 # ## The authors' study
 #
 # The authors take the whole path as one window, as their paths are short, and remark that other windows would
-# do. We repeat their study, and then see what windows add. At step $t = 1, \dots, 50$, the *offline data* are
-# the first $3t$ increments of 20 paths in each group. In the [*online data*](#sec-online-schedule) a path also
-# gains three values a step, and the number of paths grows from 30 to 50. The groups are interleaved: the paths
-# come from groups 1, 2, 3, 4, 5, 1, 2, and so on.
+# do. We repeat their study, and then see what windows add. The data grow in steps, and here $t = 1, \dots, 50$
+# counts those steps. At step $t$, the *offline data* are the first $3t$ increments of 20 paths in each group. In
+# the [*online data*](#sec-online-schedule) a path also gains three values a step, and the number of paths grows
+# from 30 to 50. The groups are interleaved: the paths come from groups 0, 1, 2, 3, 4, 0, 1, and so on.
 #
-# We use the measure as the paper prints it, with $\log^*$ and squared weights, and then change only its transform.
-# The baseline is k-means on the increments, which needs equal lengths, and so takes only the offline data.
+# We use the measure as the paper prints it, with the transform $\log^*$ (`log-star`) and squared weights, and
+# then change only the transform. The baseline is k-means on the increments, which needs equal lengths, and so
+# takes only the offline data.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Misclassification rate against step, on offline and online data. Log-star falls slowly and stays high. Log-corr and log-abs fall much further. K-means stays highest."}, "figure": {"caption": "The mBm study with the whole path as one window; compare their Fig. 1. All three transforms beat k-means, but `log-star` stays high, while `log-abs` and `log-corr` end close together. Curves with markers were computed at every tenth step. Bands are two standard errors.", "name": "fig-mbm-study"}}
 PRINTED = ss.Measure("raw", "log-star", weight_power=2)
@@ -290,18 +294,20 @@ assert lower(absolute, star / 2) and lower(corr, star / 2)
 assert within(absolute - corr, -0.06, 0.06)
 
 # %% [markdown]
-# The measure as printed still misplaces about a third of the paths, or more. We have
-# [met the cause](#sec-log-star-consistency). Every group starts at $H = 1/2$, where the covariances at positive
-# lags are close to 0. Their estimates have random signs, and $\log^*$ turns each change of sign into a jump.
+# At the last step, `log-star` still misplaces about a third of the paths, or more. The cause is that [it is not
+# consistent for white noise](#sec-log-star-consistency). Every group starts at $H = 1/2$, where the covariances
+# at positive lags are close to 0. Their estimates have random signs, and $\log^*$ turns each change of sign into
+# a jump.
 #
 # ### Why do the rates fall?
 #
 # One reason is that there are more data. But later steps also reach times at which the Hurst functions are
 # farther apart. To separate the two effects, we cluster the first half of each path, and then the second half.
-# Finally we use the local dissimilarity, with windows of 30.
+# The halves are equally long, so only the second effect can make their rates differ. Finally we use the local
+# dissimilarity, with windows of 30.
 
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Misclassification rates on the offline data under `log-corr`, with their standard errors. The second half of each path does better than the whole. So do windows, with no need to know which half is the informative one.", "name": "tab-mbm-halves"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Misclassification rates on the offline data under `log-corr`, with their standard errors. The second half of each path does better than the whole. Windows do better too, and we need not know which half is the informative one.", "name": "tab-mbm-halves"}}
 def halves(rng: np.random.Generator) -> dict:
     paths, _ = studies.draw("mbm", 150, per_group=20, rng=rng)
     with warnings.catch_warnings():
@@ -342,8 +348,9 @@ assert whole.mean() - local.mean() > 4 * np.hypot(error(whole), error(local))
 # ## What can be proved? (optional)
 #
 # The consistency theorems of the earlier chapters are about stationary paths, and the increments of mBm are not
-# stationary. The authors' plan is to zoom in at time 0 until they are. There an mBm looks more and more like its
-# tangent, an fBm with the Hurst exponent $H(0)$. So they define the true groups by the tangents.
+# stationary. The authors' plan is to zoom in at time 0 until the increments become stationary. There an mBm looks
+# more and more like its tangent, an fBm with the Hurst exponent $H(0)$. So the authors define the true groups by
+# the tangents.
 #
 # :::{prf:definition} Local ground truth
 # :label: def-local-ground-truth
@@ -374,7 +381,8 @@ assert whole.mean() - local.mean() > 4 * np.hypot(error(whole), error(local))
 # :::
 #
 # Does a normalised window behave like the tangent's increments? We simulate $\tilde d_K$ many times between an
-# mBm with $H(0) = 0.4$ and one with $H(0) = 0.7$, on one window of 32 increments. We do the same with their tangents.
+# mBm with $H(0) = 0.4$ and one with $H(0) = 0.7$, both of slope $-0.3$, on one window of 32 increments. We do the
+# same with their tangents. The function `normalised` draws such windows.
 
 
 # %% tags=["given", "hide-cell"] mystnb={"code_prompt_show": "Drawing normalised increments on any mesh"}
@@ -420,9 +428,9 @@ noise = 2.3 * np.sqrt(2 / count)  # equal distributions exceed this once in 20,0
 assert distance[0] > noise > distance[-1]
 
 # %% [markdown]
-# The Kolmogorov-Smirnov test (Smirnov, 1948) uses the largest vertical distance between two such curves. Samples
-# of this size could miss a distance of 0.1, so the exact limit needs a proof. *Convergence in distribution*
-# means what the figure shows: the distribution functions converge.
+# The Kolmogorov-Smirnov test (Smirnov, 1948) uses the largest vertical distance between two such curves. With a
+# few hundred values behind each curve, our check could miss a distance of 0.1, so the exact limit needs a proof.
+# *Convergence in distribution* means what the figure shows: the distribution functions converge.
 #
 # :::{prf:proposition} The limit of the normalised measure
 # :label: prop-normalised-limit
@@ -438,7 +446,7 @@ assert distance[0] > noise > distance[-1]
 #
 # :::{prf:proof}
 # Every $t_i = i\Delta$ tends to 0. So the windows, divided by $\Delta^{H(0)}$, tend jointly to
-# [increments of the tangent at 0](07_local_self_similarity.py): that is what a tangent is. We divide by
+# [increments of the tangent at 0](#sec-tangent-process): that is what a tangent is. We divide by
 # $\Delta^{H(t_i)}$ instead, which multiplies them by $e^{-(H(i\Delta) - H(0)) \ln \Delta}$. By the condition,
 # that factor tends to 1. Last, a continuous function such as $\hat d$ preserves convergence in distribution.
 # :::
@@ -455,7 +463,7 @@ assert distance[0] > noise > distance[-1]
 # $\tilde d_K$ cannot tell this process from standard Brownian motion, though their tangents differ.
 
 
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The variance of the first increment, divided by the power of the mesh that the tangent needs, and by the one that the normalised measure uses.", "name": "tab-creeping-index"}}
+# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The variance of the first increment, divided by $\\Delta^{2H(0)}$ as for the tangent, and by $\\Delta^{2H(\\Delta)}$ as in the normalised measure.", "name": "tab-creeping-index"}}
 def creeping(t: float) -> float:
     return 0.5 + 0.5 / np.log(np.e**2 + 1 / t)
 
@@ -496,7 +504,7 @@ for name, (noises, window) in cases.items():
     means[name] = np.mean(d, axis=0)
 pd.DataFrame(means, lengths).T.add_prefix("n = ")
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: more windows keep over 70% of the dissimilarity, a longer one under 30%, and a growing variance doubles it"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: from the shortest paths to the longest, more windows keep over 70% of the dissimilarity, a longer window under 30%, and a growing variance more than doubles it"}
 more, longer, changing = (d[-1] / d[0] for d in means.values())
 assert more > 0.7 and longer < 0.3 and changing > 2
 
@@ -529,7 +537,7 @@ assert more > 0.7 and longer < 0.3 and changing > 2
 # $$
 #
 # This is Theorem 4 of Peng, Rao and Zhao (2018b). The words in italics are our additions, as is the $\liminf$,
-# which spares us a hypothesis about ties.
+# which spares us a hypothesis about ties between dissimilarities.
 # :::
 #
 # :::{prf:theorem} Approximate consistency, online
@@ -550,13 +558,14 @@ assert more > 0.7 and longer < 0.3 and changing > 2
 #    every dissimilarity within a group ends up smaller than every one between groups, and then the
 #    algorithms succeed. This step needs the condition on the weights, as
 #    {prf:ref}`lem-dissimilarity-consistent` does. The squared weights meet it. The usual weights do not, but they
-#    serve for mBm, whose tangents' increments are fGn ({prf:ref}`rem-gaussian-usual-weights`).
+#    still work for mBm, whose tangents' increments are fractional Gaussian noise, or fGn
+#    ({prf:ref}`rem-gaussian-usual-weights`).
 #
 # We test both theorems on three groups, with $H(0) = 0.1$, $0.4$ and $0.7$ and a slope of $0.2$. A mesh of
 # $10^{-8}$ stands in for the inner limit, and we lengthen the window for the outer limit. The offline data are
 # nine paths. In the online data a new path joins each time the window doubles, and we score the first nine.
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "The chance of exact recovery against the window length, for both algorithms. It rises from 0 for short windows to nearly 1 at two thousand increments."}, "figure": {"caption": "For both algorithms, the chance of recovering the groups exactly rises towards 1, but it takes a window of thousands of increments. With a fixed $K$ it would not rise at all.", "name": "fig-local-recovery"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The chance of exact recovery against the window length, for both algorithms. It rises from 0 for short windows to nearly 1 at two thousand increments."}, "figure": {"caption": "For both algorithms, the chance of recovering the groups exactly rises towards 1, but it takes a window of thousands of increments. With $K$ and $L$ fixed, longer paths would not raise it at all.", "name": "fig-local-recovery"}}
 sizes = 2 ** np.arange(4, 12)
 drawn = [normalised(h, 0.2, sizes[-1], 1e-8, 6 * RUNS, rng) for h in (0.1, 0.4, 0.7)]
 samples = np.stack(drawn, axis=1).reshape(RUNS, 18, -1)
@@ -616,8 +625,8 @@ assert list(ss.cluster_offline(abs(line - line[:, None]), 2)) == [0, 0, 0, 1]
 # The distance between two $m \times m$ matrices is then of order $m \log m$. With the usual weights the terms of
 # $d$ are of order $(\log m)/m$, and their sum is infinite. With squared weights they are of order $(\log m)/m^3$.
 #
-# We add up the series for $H = 0.3$ against $H = 0.7$. Lag $k > 0$ fills $2(m - k)$ entries of a
-# matrix, and the sum over offsets is a constant factor, which we leave out.
+# We add up these terms for fGn with $H = 0.3$ against $H = 0.7$. Lag $k > 0$ fills $2(m - k)$ entries of a
+# matrix. The sum over the offsets $l$ in the definition of $d$ is a constant factor, which we leave out.
 
 # %% tags=["hide-input"] mystnb={"table": {"caption": "Partial sums of the series. With the usual weights (power 1) they keep growing, and with squared weights (power 2) they converge.", "name": "tab-squared-weights"}}
 m = np.arange(1.0, 100_001)
@@ -635,8 +644,8 @@ assert np.diff(sums["power 2"])[-1] < 1e-6
 # %% [markdown]
 # ## The study as the authors coded it (optional)
 #
-# The first version of the paper announces an mBm study, but simulates only the rotation; we follow the later
-# version. The authors' code for their earlier paper,
+# The first version of the paper announces an mBm study, but simulates only [the rotation
+# process](#sec-rotation-process); we follow the later version. The authors' code for their earlier paper,
 # [`dist_ts_log.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/1a9ba00/dist_ts_log.m)
 # (commit 1a9ba00), computes `log-abs` with the usual weights. And the paper draws its paths by the approximate
 # [Wood-Chan method](20_appendix_wood_chan.py), where we draw them exactly. We try both variations.
@@ -676,7 +685,7 @@ assert lower(squared, usual) and lower(usual, star) and lower(star, plain)
 offline, online = (100 * study[data, "log-star"] for data in SCHEDULES)
 lead = offline[..., 0] - online[..., 1]
 early, late = lead[:, :10].mean(axis=1), lead[:, -10:].mean(axis=1)
-print(f"{early.mean():.1f} points over steps 1-10, and {late.mean():.1f} over 41-50")
+print(f"Advantage: {early.mean():.1f} points at steps 1-10, {late.mean():.1f} at 41-50")
 
 # %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: the advantage is positive at step 1, and is smaller at the late steps"}
 assert lower(0, lead[:, 0]) and lower(late, early)
@@ -755,13 +764,14 @@ assert all(within(coded[name], 2, 13) for name in coded)
 # With these choices the advantage has about the size that the paper reports, under both measures.
 # The comparison is of two data sets as well as two algorithms, as the paper's wording makes plain. The advantage
 # is there already at step 1, when three increments say almost nothing. The reason is that the rate takes the best
-# matching of clusters to groups, which lowers it more, by chance, for 30 paths than for 100.
+# matching of clusters to groups. So even random labels have a lower rate on the 30 online paths than on the 100
+# offline paths.
 
 # %% [markdown]
 # ## What we found
 #
-# - Windows separate groups that the whole path cannot, and remove almost all errors from the mBm study. Take
-#   some tens of increments, and well under the time in which $H$ rises and falls.
+# - Windows separate groups that the whole path cannot, and remove almost all errors from the mBm study. A good
+#   window has some tens of increments, but is much shorter than one rise and fall of $H$.
 # - With one window the rates fall too, but they stay high with $\log^*$ as printed. With the same squared
 #   weights, `log-corr` and `log-abs` more than halve them on average.
 # - The local dissimilarity is consistent if the window grows and the increments stay stationary over it.
@@ -780,7 +790,7 @@ assert all(within(coded[name], 2, 13) for name in coded)
 # %% tags=["remove-input"]
 quiz(r"""
 Two groups are equally rough on average, but at different times. Which window separates them?
-+ One of many values, yet well under a rise and fall of $H$.
++ One that holds many values, but is much shorter than a rise and fall of $H$.
   > It sees when each path has a large variance, and holds enough values to estimate it.
 - The whole path, as it has the most values.
   > It averages over time, and on average the groups are alike.
@@ -820,8 +830,8 @@ Which two mBms belong to one group, in the ground truth of the theorems?
 # The variance is $\Delta^{2H}$, so the logs differ by $0.4 \ln 150 \approx 2.0$. After normalising,
 # both variances are 1. What is left is the correlation, $2^{2H-1} - 1$ at lag 1: $-0.13$ against
 # $0.15$. A log variance from $n$ values has a standard error of about $\sqrt{2/n}$, and a correlation
-# one of about $\sqrt{1/n}$. So, in standard errors, the difference was five times larger before. That is why
-# our check of the theorems needed thousands of increments, and the study only 150.
+# one of about $\sqrt{1/n}$. So, in standard errors, the difference was five times larger before normalising. That
+# is why our check of the theorems needed thousands of increments, and the study only 150.
 #
 # :::{solution-end}
 # :::
@@ -845,8 +855,8 @@ Which two mBms belong to one group, in the ground truth of the theorems?
 # :class: dropdown
 # :::
 # Write the sine as the imaginary part of a complex exponential, and sum the geometric series; or just
-# average a long wave, and take its largest value. A window of 30 holds a whole period, so nothing survives, and
-# it looks alike in all groups. The best one is a fraction of a period.
+# average a long wave, and take its largest value. A window of 30 holds a whole period, so nothing of the wave
+# survives, and all groups look alike. The best window is a fraction of a period.
 
 
 # %% tags=["solution"]

@@ -45,14 +45,14 @@ rng = np.random.default_rng(SEED)
 plots.use_style()
 pd.set_option("display.precision", 2, "display.max_colwidth", None)
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Lag-one autocorrelation against volatility for each market. From 1989 the emerging markets are clearly more volatile; from 2009 the two kinds overlap."}, "figure": {"caption": "The volatility and the lag-one autocorrelation of each market's monthly returns. From 1989 (left), the emerging markets are the more volatile. From 2009 (right), the two classes overlap.", "name": "fig-equity-markets"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Lag-one autocorrelation against volatility for each market. From 1989 the emerging markets are clearly more volatile; from 2009 the two kinds overlap."}, "figure": {"caption": "The volatility (standard deviation) and the lag-one autocorrelation of each market's monthly returns. From 1989 (left), the emerging markets are more volatile than the developed ones. From 2009 (right), the two classes overlap.", "name": "fig-equity-markets"}}
 results, markets = equity.stored(), data.markets()
 SPANS = {"online": "1989 to 2017", "offline": "2009 to 2017"}
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7, 2.8))
-for ax, (name, span) in zip(axes, SPANS.items(), strict=True):
-    summary = results.summaries.loc[name].join(markets)
-    for (level, rows), marker in zip(summary.groupby("development"), "os", strict=True):
-        ax.plot(100 * rows["volatility"], rows["lag 1"], marker, label=level)
+for ax, (dataset, span) in zip(axes, SPANS.items(), strict=True):
+    summary = results.summaries.loc[dataset].join(markets)
+    for (kind, rows), marker in zip(summary.groupby("development"), "os", strict=True):
+        ax.plot(100 * rows["volatility"], rows["lag 1"], marker, label=kind)
     ax.set(title=span, xlabel="volatility (% a month)")
 axes[0].set_ylabel("autocorrelation at lag 1")
 fig.legend(handles=list(ax.lines), loc="outside upper center", ncols=2)
@@ -64,7 +64,7 @@ plt.show()
 #
 # Here a market's return is the relative change of its stock index in a month, and its volatility is the
 # standard deviation of its returns. Peng, Rao and Zhao use the indexes of the company MSCI, which are
-# proprietary. We use the value-weighted dollar returns of
+# proprietary. We use the dollar returns (with each stock weighted by its market value) of
 # [Jensen, Kelly and Pedersen (2023)](https://jkpfactors.com), released under CC BY-NC 4.0, for the same 47
 # markets. So we should expect similar results, but not identical ones.
 #
@@ -73,7 +73,8 @@ plt.show()
 # are ordered by date of entry, and then alphabetically. Despite these names, both Algorithm 1 (the offline
 # algorithm) and Algorithm 2 (the online algorithm) are applied to each data set.
 #
-# Two classifications could play the part of the true groups: two levels of development, or four regions.
+# Two classifications could play the part of the true groups: two levels of development, or four regions. We call
+# each level, and each region, a *class*.
 
 # %% mystnb={"table": {"caption": "The markets, as Table 1 of Peng, Rao and Zhao (2018a) classes them. EMEA is Europe, the Middle East and Africa.", "name": "tab-equity-classes"}}
 results, markets = equity.stored(), data.markets()
@@ -156,7 +157,7 @@ table
 # Its text names ten misplaced markets, but its rate of 23.91% is eleven out of 46. The eleventh, Thailand,
 # is in its table.
 
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "Our clusters, from other data, are quite unlike the paper's. We get a small cluster of mostly developed markets, and a large one with all the others.", "name": "tab-equity-members"}}
+# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The members of the two clusters, by class of market. Each cluster is named after the class that it is matched to. Our clusters, from other data, are quite unlike the paper's. We get a small cluster of mostly developed markets, and a large one with all the others.", "name": "tab-equity-members"}}
 truth, labels = cluster("development", "offline", "Algorithm 2")
 mostly_developed = (truth == "developed").groupby(labels).mean().idxmax()
 landed = labels.eq(mostly_developed).map({True: "developed", False: "emerging"})
@@ -202,7 +203,8 @@ p_value = (1 + np.sum(null <= rate)) / (1 + RUNS)
 print(f"rate {rate:.2f}, chance {null.mean():.2f}, p = {p_value:.2f}")
 
 # %% [markdown]
-# So shuffled labels, which know nothing of the markets, do nearly as well as our clusters.
+# Our clusters beat the chance rate, but not by much. More than one shuffle in twenty does as well or better,
+# though the shuffles know nothing of the markets. The function `against_chance` runs this test faster.
 # {numref}`fig-equity-chance` repeats the test for both classifications, both data sets and both algorithms, and
 # also applies it to the published rates.
 
@@ -228,7 +230,7 @@ def against_chance(truth: pd.Series, labels: pd.Series, runs: int = RUNS) -> dic
     return {"rate": rate, "chance": null.mean(), "p": p_value}
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Eight misclassification rates on our data and eight published ones, each against the range that shuffled labels give. Only the two published offline rates for development lie far to the left of their ranges."}, "figure": {"caption": "Each misclassification rate (dot), with the middle 90% of the rates of shuffled labels (grey bar). Shuffled labels, too, have lower rates for development than for region. Only the two orange rates clearly beat chance. For the published rates we shuffle clusters of equal sizes, because the paper gives few of the sizes.", "name": "fig-equity-chance"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Eight misclassification rates on our data and eight published ones, each against the range that shuffled labels give. Only the two published offline rates for development lie far to the left of their ranges."}, "figure": {"caption": "Each misclassification rate (dot), with the middle 90% of the rates of shuffled labels (grey bar). A dot to the left of its bar has a p-value below about 0.05. Shuffled labels, too, have lower rates for development than for region. Only the two orange rates clearly beat chance. For the published rates we shuffle clusters of equal sizes, because the paper gives few of the sizes.", "name": "fig-equity-chance"}}
 tests = {"our data": [], "published": []}
 for case, printed_rate in zip(CASES, printed, strict=True):
     classes, found = cluster(*case)
@@ -271,8 +273,8 @@ assert list(beats_chance) == [case[:2] == ("development", "offline") for case in
 
 # %% [markdown]
 # **None of the eight rates on our data is convincing**: no p-value is clearly below 0.05. The published rates are
-# another matter. On the offline data, the paper's clusters follow development far better than chance, while its
-# rates for region are typical of shuffled labels. That supports the authors' conclusion.
+# another matter. On the offline data, the paper's clusters follow development far better than chance, while the
+# paper's rates for region are typical of shuffled labels. That supports the authors' conclusion.
 
 # %% [markdown] tags=["note"]
 # **Against the paper: the difference between its rates**
@@ -323,13 +325,13 @@ assert (summary["lag 1"][negative] > -standard_error[negative]).all()
 # %% [markdown]
 # ## What do the other transforms see? (optional)
 #
-# The other transforms do not jump when an autocovariance changes sign. To see what they respond to, take every
-# *pair* of markets, and plot its dissimilarity against how much the two markets differ in one feature. If that
-# feature drives the dissimilarity, the points rise from left to right, and their rank correlation
-# (Spearman, 1904) is near 1. In {numref}`fig-equity-features`, compare log-star against the sign at lag 1 with
-# log-corr against volatility.
+# The other transforms, `log-abs`, `log-corr` and `identity` (no transform), do not jump when an autocovariance
+# changes sign. To see what they respond to, take every *pair* of markets, and plot its dissimilarity against how
+# much the two markets differ in one feature. If that feature drives the dissimilarity, the points rise from left
+# to right, and their rank correlation (Spearman, 1904) is near 1. In {numref}`fig-equity-features`, look at
+# `log-star` against the sign at lag 1, and at `log-corr` against volatility and against development.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each point is a pair of markets in the offline data. Log-star follows the sign at lag 1, and the other three transforms follow volatility. None follows development.", "name": "fig-equity-features"}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each point is a pair of markets in the offline data, with its dissimilarity divided by the largest one. Log-star follows the sign at lag 1, and the other three transforms follow volatility. None follows development.", "name": "fig-equity-features"}}
 features = {
     "volatility": np.log(summary["volatility"]),
     "sign at lag 1": negative,
@@ -365,7 +367,11 @@ explore(
     draw,
     {"transform": TRANSFORMS, "feature": list(features)},
     start={"transform": "log-corr"},
-    panels=[("log-star", "sign at lag 1"), ("log-corr", "volatility")],
+    panels=[
+        ("log-star", "sign at lag 1"),
+        ("log-corr", "volatility"),
+        ("log-corr", "development"),
+    ],
     alt="The dissimilarity of each pair of markets, against how much they differ in one feature.",
 )
 
@@ -375,12 +381,12 @@ assert follows.loc["log-star"].idxmax() == "sign at lag 1"
 assert (follows["development"] < follows.max(axis=1) / 2).all()
 
 # %% [markdown]
-# **What these measures see is volatility.** From 2009, volatility says little about development, but from 1989 it
-# says a great deal ({numref}`fig-equity-markets`). Even then no empty space separates the two classes, so they are
-# hard for a clustering algorithm to find. Let us try a rule with no clustering in it, and call the more volatile
-# half of the markets "emerging". The function `against_chance` runs our permutation test.
+# **What the other three transforms see is volatility.** From 2009, volatility says little about development, but
+# from 1989 it says a great deal ({numref}`fig-equity-markets`). Even then no empty space separates the two
+# classes, so they are hard for a clustering algorithm to find. Let us try a rule with no clustering in it, and
+# call the more volatile half of the markets "emerging".
 
-# %% mystnb={"table": {"caption": "The split at the median volatility, compared with development. From 1989 it classifies nine markets in ten correctly. From 2009 we cannot tell it from chance.", "name": "tab-equity-volatility"}}
+# %% mystnb={"table": {"caption": "The split at the median volatility, compared with development: its misclassification rate, chance rate and p-value. From 1989 it classifies nine markets in ten correctly. From 2009 we cannot tell it from chance.", "name": "tab-equity-volatility"}}
 by_volatility = {}
 for name in ["offline", "online"]:
     volatility = results.summaries.loc[name, "volatility"]
@@ -393,7 +399,7 @@ pd.DataFrame(by_volatility).T.rename(SPANS).map("{:.4f}".format)
 #
 # So far we have clustered with one measure. There are twelve, since each of the four transforms can be applied to
 # moments that are centred (`central`), centred with an extra term for the means (`mean+central`), or not centred
-# (`raw`). {numref}`fig-equity-measures` repeats the eight cases with each measure.
+# (`raw`). {numref}`fig-equity-measures` repeats the eight cases of {numref}`fig-equity-chance` with each measure.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "A grid of misclassification rates for twelve measures and eight cases, coloured by the improvement on chance. No measure beats chance in all cases."}, "figure": {"caption": "Misclassification rates, in per cent, for every measure. Blue is better than chance, and red worse. No measure is clearly better than chance in every case.", "name": "fig-equity-measures"}}
 measures = [v for name, v in results.matrices if name == "offline" and "/" in v]
@@ -418,7 +424,7 @@ axes[0].set_yticks(range(len(measures)), measures)
 fig.colorbar(image, ax=axes, label="chance rate minus observed rate", aspect=35)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the measure matters, each is near chance in some case, and the split by volatility beats them all"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the rate depends on the measure, each measure is near chance in some case, and from 1989 the split by volatility beats them all"}
 assert np.ptp(rate[:, 0]) > 15
 assert ((chance - rate).min(axis=1) < 3).all()
 assert 100 * by_volatility["online"]["rate"] < rate[:, :4].min() / 2
@@ -434,7 +440,7 @@ assert by_volatility["online"]["p"] < 0.01 < by_volatility["offline"]["p"]
 # (sec-equity-choices)=
 # **Against the paper: the authors' transform, and our choices about the data**
 #
-# In fairness, note the rows of `log-abs`, the transform in the authors'
+# {numref}`fig-equity-measures` includes `log-abs`, the transform in the authors'
 # [`dist_ts_log.m`](https://github.com/researchcoding/clustering_stochastic_processes/blob/1a9ba00/dist_ts_log.m)
 # (`clustering_stochastic_processes`, commit 1a9ba00). With centred moments and Algorithm 1 on the
 # offline data it gives the published 0.28 for development. With Algorithm 2, the paper's best case,
@@ -452,7 +458,7 @@ for v in VARIANTS:
     changes[v] = [ss.misclassification_rate(*cluster(*case, v)) for case in CASES]
 changes.rename(columns={"gaps at the mean": "filled with the mean"})
 
-# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: how far each choice moves the rates"}
+# %% tags=["note", "hide-cell"] mystnb={"code_prompt_show": "Checked: filling with the mean changes no rate, and taking increments gives region the lower rate on the offline data"}
 moves = changes.sub(changes["as above"], axis=0).abs()
 offline, online = (moves.xs(name, level=1).max() for name in ["offline", "online"])
 assert moves["gaps at the mean"].max() == 0
@@ -539,7 +545,7 @@ You try 96 versions of a study, and one of them has $p = 0.02$. What follows?
 # %% [markdown]
 # :::{exercise} Do the currencies stay put?
 # :label: ex-currencies-halves
-# Test the stability of the covariance measure on [the currencies](#sec-own-prices). The next cell defines their
+# Test the stability of the covariance measure on [the currencies](#sec-own-prices). The code below defines their
 # `returns`, and a `model` that uses *k-medoids* (Kaufman and Rousseeuw, 1990), a variant of k-means whose centres
 # are series. Write `moved(before, after)`, which clusters two periods with `model`, and returns the share of the
 # series that change cluster. Try it on the returns up to 2020 and from 2021. Is the share smaller than by chance?
@@ -560,8 +566,8 @@ model = ss.CovarianceClustering(4, measure=measure, algorithm="k-medoids")
 # :::{solution-start} ex-currencies-halves
 # :class: dropdown
 # :::
-# The numbers of the clusters mean nothing, so treat one period's clusters as the true groups for the other.
-# Some currencies change cluster, but the periods agree far better than chance.
+# The two fits may number their clusters differently, so treat one period's clusters as the true groups for the
+# other. Some currencies change cluster, but the periods agree far better than chance.
 
 
 # %% tags=["solution"]

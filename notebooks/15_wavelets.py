@@ -12,7 +12,8 @@
 # An electrode on the scalp picks up many parts of the brain, and an exchange rate responds to many
 # economies. Suppose that the hidden *sources* are fractional Brownian motions (fBm), each with its own Hurst
 # exponent, and that each recorded *channel* is an unknown weighted sum of them. Can you recover the exponents
-# from the channels alone?
+# from the channels alone? Here are three correlated sources, and the three channels that a matrix $W$ makes of
+# them.
 
 # %% tags=["hide-cell"]
 import textwrap
@@ -57,11 +58,11 @@ y = W @ sources  # the channels: all that we shall see
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Three sources on the left, from rough to smooth, and three channels on the right. The channels all follow the smoothest source, up to sign."}, "figure": {"caption": "Each channel (right) is a weighted sum of all three sources (left), with the weights in a row of the mixing matrix $W$. The sources differ plainly, but the channels all look like the smoothest one. Each trace has its own vertical scale.", "name": "fig-mixing"}}
 fig, axes = plt.subplots(3, 2, sharex=True, figsize=(7, 3))
-for m, (left, right) in enumerate(axes):
-    left.plot(sources[m], color=f"C{m}", linewidth=0.7)
-    left.set(ylabel=f"$H = {H[m]}$", yticks=[])
-    right.plot(y[m], **plots.DATA)
-    right.set(ylabel=f"channel {m + 1}", yticks=[])
+for m, (hidden, recorded) in enumerate(axes):
+    hidden.plot(sources[m], color=f"C{m}", linewidth=0.7)
+    hidden.set(ylabel=f"$H = {H[m]}$", yticks=[])
+    recorded.plot(y[m], **plots.DATA)
+    recorded.set(ylabel=f"channel {m + 1}", yticks=[])
 axes[0, 0].set_title("hidden sources")
 axes[0, 1].set_title("what we record")
 fig.supxlabel("time")
@@ -69,8 +70,8 @@ plt.show()
 
 # %% [markdown]
 # It looks hopeless, but it can be done, without ever learning $W$. Lucas et al. (2022, Section 2)
-# do it with wavelets and eigenvalues, and we build their estimator step by step. In this field, Hurst
-# exponents are also called *scaling exponents*.
+# do it with wavelets and eigenvalues, and we build their estimator step by step. We also cite the slides of their
+# talk (Lucas et al., 2021). In this field, Hurst exponents are also called *scaling exponents*.
 #
 # :::{admonition} In this chapter
 # :class: goals
@@ -130,9 +131,10 @@ plt.show()
 # :::
 #
 # On samples the integral becomes a sum, $D_{j,k} = \sum_t \psi_j(t) \, x_{2^j k + t}$, called the *discrete wavelet
-# transform*. The weights $\psi_j$ come from Haar's recursion, with longer filters for the sum and the difference
-# (Mallat, 1998). Like Lucas et al., the library uses `sym3`, the "least asymmetric" wavelet of
-# Daubechies (1992) with three vanishing moments, whose filters have six terms.
+# transform*. The weights $\psi_j$ come from the same recursion as Haar's, but the sum and the difference of a
+# pair become two longer weighted sums, called *filters* (Mallat, 1998). Like Lucas et al., the library uses
+# `sym3`, the "least asymmetric" wavelet of Daubechies (1992) with three vanishing moments, whose filters have six
+# terms.
 
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The weights of two wavelets at octave 6. Haar's are one step up and one down; those of sym3 are a longer, spiky oscillation."}, "figure": {"caption": "The weights of one coefficient at octave 6. Both wavelets give 0 on a constant, and sym3 also on any line or parabola.", "name": "fig-wavelet-shapes"}}
@@ -157,10 +159,11 @@ plt.show()
 # Why prefer that odd shape? A wavelet with $p$ vanishing moments gives 0 on any polynomial of degree
 # below $p$, so a slow trend does not affect the coefficients. More vanishing moments also make distant
 # coefficients of an fBm less correlated (Flandrin, 1992). Long memory in the path's increments becomes short
-# memory in each octave, so averages of the coefficients converge at the usual rate.
+# memory in each octave, so averages of the coefficients converge as fast as averages of independent values do, up
+# to a constant factor.
 #
 # The library returns every octave $j$. It drops the coefficients whose weights reach past an end of the
-# recording, so their number $n_j$ is a little under $n / 2^j$.
+# recording, so the number $n_j$ that remain is a little under $n / 2^j$. Here is $n_j$ for $j = 1, 2, \dots$
 
 # %%
 details = ss.wavelet_coefficients(x)
@@ -251,9 +254,12 @@ for h, mean in means.items():
 #
 # $$\hat H = \frac12 \sum_{j = j_1}^{j_2} v_j \log_2 S_j - \frac12 .$$
 #
-# Any weights with $\sum v_j = 0$ and $\sum j \, v_j = 1$ return the slope of an exact line, and Lucas et al.
+# Any numbers $v_j$ with $\sum v_j = 0$ and $\sum j \, v_j = 1$ return the slope of an exact line, and Lucas et al.
 # require no more. But each octave has half the coefficients of the one before, so the variance of $\log_2 S_j$
-# about doubles. We therefore use weighted least squares, with weights proportional to $n_j$ (Veitch and Abry, 1999).
+# about doubles. We therefore use weighted least squares, with weights proportional to $n_j$ (Veitch and Abry,
+# 1999). That makes $v_j$ proportional to $n_j (j - \bar j)$, where $\bar j$ is the weighted mean of the octaves.
+# We fit octaves 4 to 10, as the bend is slight by octave 4 for this source. The library's bias correction, which
+# comes later, is switched off for the comparison.
 
 
 # %%
@@ -279,7 +285,7 @@ assert np.allclose(by_hand, fit.hurst)
 # (sec-mixed-fbm)=
 # ## Several sources, mixed
 #
-# Back to {numref}`fig-mixing`. Here is its model.
+# We return to the channels of {numref}`fig-mixing`, and state their model for $M$ sources.
 #
 # :::{prf:definition} $M$-fBm
 # :label: def-mixed-fbm
@@ -321,7 +327,7 @@ print("eigenvalues:", exponent(np.log2(eigenvalues), js).round(2))
 # The true exponents are 0.4, 0.6 and 0.8, and only the eigenvalues come close. To rule out luck, we average over
 # many recordings. We also compute what much coarser octaves would give.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Estimates of the exponents 0.4, 0.6 and 0.8: means over simulations at octaves 6 to 9, and values from the exact mean spectrum at octaves 17 to 20. The channels all tend to the largest exponent, and the eigenvalues to the three true ones.", "name": "tab-channels-eigenvalues"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Estimates of the exponents 0.4, 0.6 and 0.8, with a column for each channel or eigenvalue: means over simulations at octaves 6 to 9, and values from the exact mean spectrum at octaves 17 to 20. The channels' estimates all tend to the largest exponent, and the eigenvalues' estimates to the three true ones.", "name": "tab-channels-eigenvalues"}}
 pair = (H + H[:, None]) / 2  # two sources covary like one fBm of their mean exponent
 B = (0.5 + 0.5 * np.eye(3)) * np.vectorize(exact)(pair, 12) / 2 ** (12 * (2 * pair + 1))
 
@@ -345,7 +351,7 @@ cases = [["octaves 6 to 9", "octaves 17 to 20"], ["channels", "eigenvalues"]]
 pd.DataFrame([*near, *far], pd.MultiIndex.from_product(cases), [1, 2, 3]).round(2)
 
 # %% [markdown]
-# There is our answer: **the eigenvalues recover every exponent, and we never told them $W$.**
+# So **the eigenvalues recover every exponent, and we never used $W$.**
 #
 # Why do the channels fail? The transform is linear, so their coefficients are $W$ times those of the sources. By
 # {prf:ref}`thm-wavelet-power-law`, the coefficients of source $m$ grow by $2^{H_m + 1/2}$ per octave. So,
@@ -355,7 +361,8 @@ pd.DataFrame([*near, *far], pd.MultiIndex.from_product(cases), [1, 2, 3]).round(
 #
 # Here $A = \operatorname{diag}(2^{H_m + 1/2})$, and $B$ is the covariance of the sources' coefficients at
 # octave 0. Written out, each entry is a sum of $M^2$ power laws $2^{j(H_a + H_b + 1)}$. As $j$ grows, the steepest
-# one dominates. So every channel that contains any of the smoothest source tends to the largest exponent, $H_M$.
+# one dominates. So if a channel contains any of the smoothest source, its estimate tends to the largest exponent,
+# $H_M$.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: simulations match this mean spectrum, and only the eigenvalues find all three exponents"}
 library = ss.wavelet_spectra(longer)
@@ -481,7 +488,8 @@ for size in [1000, 100, 25]:
 # %% [markdown]
 # The largest eigenvalue is the variance in whichever direction the cloud happens to be widest, so it is too large.
 # Likewise the smallest is too small. The eigenvalues *repel* each other, by a relative amount of order
-# $\sqrt{M / n_j}$. As $n_j$ halves with each octave they spread further, so their slopes wrongly differ.
+# $\sqrt{M / n_j}$. As $n_j$ halves with each octave they spread further, so their slopes differ although the
+# exponents do not.
 #
 # The remedy of Lucas et al. is not to remove the repulsion, but to make it the same at every octave.
 #
@@ -518,7 +526,7 @@ print("library:", ss.estimate_exponents(y, octaves=(6, 9)).hurst.round(3))
 # To see what the windows do, take six independent, unmixed sources, all with $H = 0.8$.
 
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Six log eigenvalues minus their true value, by octave. Without windows they spread out as the octave grows. With windows they are far apart but level."}, "figure": {"caption": "Six eigenvalues whose true values are equal (dashed), averaged over many recordings. With windows their bias is larger, but it is the same at all octaves, and so does not change a slope.", "name": "fig-repulsion"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Six log eigenvalues minus their true value, by octave. Without windows they spread out as the octave grows. With windows they are far apart but level."}, "figure": {"caption": "Six eigenvalues whose true values are equal (dashed), averaged over many recordings. On whole octaves their bias grows with the octave. With windows it is as large at every octave as at the coarsest, and so does not change a slope.", "name": "fig-repulsion"}}
 def both_ways(y: np.ndarray) -> np.ndarray:
     """Return the log eigenvalues without and with windows: shape (2, M, octaves)."""
     d = ss.wavelet_coefficients(y)
@@ -555,7 +563,7 @@ plt.show()
 # $\sum j v_j = 1$.
 # :::
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "Mean estimates of six exponents that all equal 0.8. Whole octaves give a false spread, and windows remove it. Sorting each recording's estimates brings a spread back.", "name": "tab-windows-unbiased"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "Mean estimates of six exponents that all equal 0.8. Whole octaves give a false spread, and windows remove it. Sorting each recording's estimates from windows (last row) brings a spread back.", "name": "tab-windows-unbiased"}}
 plain, corrected = exponent(logs, js).swapaxes(0, 1)
 ways = {"whole octaves": plain, "windows": corrected, "sorted": np.sort(corrected)}
 pd.DataFrame({name: runs.mean(axis=0) for name, runs in ways.items()}, range(1, 7)).T
@@ -617,7 +625,7 @@ rotation = ortho_group.rvs(3, random_state=rng)
 noisy = ss.mixed_fbm(H, 2**17, correlation=0.5, mixing=rotation, rng=rng)
 noisy += 2 * rng.standard_normal(noisy.shape)
 
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Two log-scale diagrams of the same noisy channels. The points flatten at fine octaves. Lines fitted to octaves 3 to 7 miss the coarse points; lines fitted to 7 to 11 follow them."}, "figure": {"caption": "One recording, fitted on two ranges of octaves (shaded) by `plots.log_scale_diagram`. Left: the fit starts in the bend, and the coarser points rise above the lines. Right: the fit starts after the bend.", "name": "fig-log-scale-diagram"}}
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Two log-scale diagrams of the same noisy channels. The points flatten at fine octaves. Lines fitted to octaves 3 to 7 miss the coarse points; lines fitted to 7 to 11 follow them."}, "figure": {"caption": "One recording, fitted on two ranges of octaves (shaded) by `plots.log_scale_diagram`. Hollow points are not fitted, and the legends give the estimates of 0.4, 0.6 and 0.8. Left: the fit starts in the bend, and the coarser points rise above the lines. Right: the fit starts after the bend.", "name": "fig-log-scale-diagram"}}
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7, 3))
 lowest = []
 with warnings.catch_warnings():
@@ -638,17 +646,17 @@ assert lowest[0] < 0.25 < lowest[1] < 0.55
 # there, and so biases the exponents downwards. To read a diagram of your own:
 #
 # 1. **Start after the bend.** Sampling always bends the first octaves, and noise bends more of them.
-# 2. **Stop while there are several times $M$ coefficients.** With fewer than $M$, the smallest eigenvalue
-#    is zero. The hollow points beyond the fit suffer more repulsion, and may scatter or fall below the lines.
-#    That is harmless, but a steady rise above the lines is not.
-# 3. **Beware of curves that approach and then separate.** Two eigenvalues exchange sources there, and
-#    neither slope gives an exponent.
+# 2. **Stop at an octave that still has several times $M$ coefficients.** With fewer than $M$, the smallest
+#    eigenvalue is zero. The hollow points beyond the fit suffer more repulsion, and may scatter or fall below the
+#    lines. That is harmless, but a steady rise above the lines is not.
+# 3. **Beware of curves that approach and then separate.** Each of the two eigenvalues follows one source before
+#    that point and the other source after it, so neither slope gives an exponent.
 # 4. **Shift the range by an octave.** If the estimates change by more than their `standard_errors` allow,
 #    the power law does not yet hold.
 #
-# A straight diagram is necessary but not sufficient: the slow drift under a general mixing can look
-# straight over four octaves. If you leave `octaves` unset, the library chooses from $n$ and $M$ alone,
-# without looking at the diagram. For a method that models the noise, see
+# A straight diagram is necessary but not sufficient: under a general mixing, the slow drift that
+# {prf:ref}`thm-eigenvalue-scaling` allows can look straight over four octaves. If you leave `octaves` unset, the
+# library chooses from $n$ and $M$ alone, without looking at the diagram. For a method that models the noise, see
 # [the robust count](#sec-robust-count).
 #
 # (sec-paths-or-increments)=
@@ -813,7 +821,7 @@ else:
 
 # %% tags=["remove-input"]
 quiz(r"""
-A path's log spectrum rises by 2.4 from each octave to the next. What is $H$?
+A path's $\log_2 S_j$ rises by 2.4 from each octave to the next. What is $H$?
 + 0.7
   > The slope is $2H + 1$.
 - 1.2
@@ -886,9 +894,10 @@ Why do windows of one size remove the bias that repulsion brings?
 # :::{solution-start} ex-mean-exponent
 # :class: dropdown
 # :::
-# The log of $\det \mathbb{E} S_j$ is an exact line in $j$, of slope $\sum_m (2 H_m + 1)$.
-# A mixing multiplies every sample determinant by $\det(W)^2$, which does not change the slope. So the biases
-# that a mixing gives the separate exponents always add to zero.
+# We get $\det \mathbb{E} S_j = \det(W)^2 \det(B) \det(A)^{2j}$, whose $\log_2$ is an exact line in $j$, of slope
+# $\sum_m (2 H_m + 1)$. A mixing multiplies every sample determinant by $\det(W)^2$, which does not change the
+# slope. The determinant is the product of the eigenvalues, so the biases that a mixing gives the separate
+# exponents always add to zero.
 
 
 # %% tags=["solution"]
@@ -941,9 +950,9 @@ def _(rng: np.random.Generator) -> None:
 # :::{solution-start} ex-units-disguise
 # :class: dropdown
 # :::
-# The eigenvalues are about the two channels' spectra, sorted. Make those cross near the centre of the
-# regression, between octaves 6 and 7. Each eigenvalue then follows one source before the crossing and
-# the other after it, and both slopes come out in between.
+# The eigenvalues are approximately the two channels' spectra, sorted. Make those spectra cross near the centre of
+# the regression, between octaves 6 and 7. Each eigenvalue then follows one source before the crossing and the
+# other after it, and both slopes come out in between.
 
 
 # %% tags=["solution"]
@@ -954,7 +963,7 @@ def disguise(pair: np.ndarray) -> float:
     return np.sqrt(ratio_between)  # a spectrum grows as the factor's square
 
 
-# %% tags=["solution", "hide-input"] mystnb={"image": {"alt": "A log-scale diagram in which two eigenvalues approach, nearly touch at octaves 6 and 7, and separate again. The two fitted lines are almost parallel."}, "figure": {"caption": "The two estimates are nearly equal. Only the crossing in the log-scale diagram reveals the problem.", "name": "fig-units-disguise"}}
+# %% tags=["solution", "hide-input"] mystnb={"image": {"alt": "A log-scale diagram in which two eigenvalues approach, nearly touch at octaves 6 and 7, and separate again. The two fitted lines are almost parallel."}, "figure": {"caption": "The two estimates are nearly equal. Only the log-scale diagram reveals the problem: its two rows of points approach, and then separate.", "name": "fig-units-disguise"}}
 disguised = ss.mixed_fbm([0.4, 0.8], 2**16, rng=rng)
 disguised[0] *= disguise(disguised)
 _, ax = plt.subplots(figsize=(7, 2.6))

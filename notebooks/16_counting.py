@@ -10,8 +10,8 @@
 # # Counting exponents with the bootstrap
 #
 # Six sensors record one system, and [the wavelet estimator](15_wavelets.py) returns six Hurst exponents.
-# No two estimates are ever equal. But how many of the *true* exponents differ? Here are four systems.
-# Could you count the distinct values from the dots alone?
+# No two estimates are ever equal. But how many of the *true* exponents differ? Here are four simulated systems,
+# or *scenarios*. Could you count the distinct values from the dots alone?
 
 # %% tags=["hide-cell"]
 import warnings
@@ -66,7 +66,7 @@ def interval(runs: np.ndarray) -> str:
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Six sorted estimates and the true exponents in each of four scenarios. The estimates form a slope, in which the true steps are hard to see."}, "figure": {"caption": "One recording of each of four scenarios. The true exponents (dashed) form one, two, three and three groups of equal values. The sorted estimates (dots) rise even within a group.", "name": "fig-count-scenarios"}}
 W = stats.ortho_group.rvs(M, random_state=rng)
 draw_sources = partial(ss.mixed_fbm, n=2**16, correlation=0.5)
-recordings = {s: W @ draw_sources(h, rng=rng) for s, h in SCENARIOS.items()}
+recordings = {k: W @ draw_sources(H, rng=rng) for k, H in SCENARIOS.items()}
 
 ranks = np.arange(1, M + 1)
 fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7, 3.4))
@@ -133,6 +133,13 @@ def resample(d: np.ndarray, block: int = 6) -> np.ndarray:
 # %%
 print(resample(np.arange(1, 25)))
 
+# %% [markdown]
+# Each block is six consecutive numbers, where 1 follows 24. Some numbers are repeated, and others are left out.
+#
+# The function `exponents` is the eigenvalue regression of the previous chapter, with the library's bias
+# correction. It cuts each octave into windows as long as the coarsest octave, and averages the log eigenvalues
+# over those windows. You can use it without reading [why that helps](#sec-repulsion).
+
 
 # %% tags=["given", "hide-cell"] mystnb={"code_prompt_show": "`exponents(details)`: the estimator of the previous chapter"}
 def exponents(details: list[np.ndarray]) -> np.ndarray:
@@ -148,11 +155,8 @@ def exponents(details: list[np.ndarray]) -> np.ndarray:
 
 
 # %% [markdown]
-# Each block is six consecutive numbers, where 1 follows 24. Some numbers are repeated, and others are left out.
-#
-# Now take `recordings[3]`, the recording of Scenario 3 in {numref}`fig-count-scenarios`. The function `exponents`
-# is the eigenvalue regression of the previous chapter, with the library's [bias correction](#sec-repulsion). We
-# apply it to 500 resamples. Each exponent's standard deviation over them is its bootstrap *standard error*.
+# Now take `recordings[3]`, the recording of Scenario 3 in {numref}`fig-count-scenarios`. We apply `exponents` to
+# 500 resamples of its coefficients. An exponent's standard deviation over them is its bootstrap *standard error*.
 
 # %%
 y = recordings[3]
@@ -162,7 +166,7 @@ order = exponents(details).argsort()
 by_hand = np.std(replicates, axis=0, ddof=1)[order]
 
 # %% [markdown]
-# That is the whole bootstrap. The library draws other blocks, so it agrees up to Monte Carlo error.
+# That is the whole bootstrap. The library draws other random blocks, so it agrees only up to Monte Carlo error.
 
 # %%
 boot = ss.bootstrap_exponents(y, octaves=OCTAVES, rng=rng)
@@ -184,7 +188,7 @@ np.testing.assert_allclose(by_hand, boot.standard_errors, rtol=5 / np.sqrt(500))
 # The paper's text says that a block ranges over all octaves jointly. The authors' toolbox,
 # `charlesglucas/ofbm_tools`, resamples each octave on its own, and so do we
 # ([`Dx_bootstrap_OFBM.m`](https://github.com/charlesglucas/ofbm_tools/blob/31a0d48/include/Dx_bootstrap_OFBM.m),
-# commit 31a0d48). Its blocks stop at the end of the octave, whereas our blocks wrap round.
+# commit 31a0d48). The toolbox's blocks stop at the end of the octave, whereas our blocks wrap round.
 
 # %% [markdown]
 # (sec-gap-tests)=
@@ -205,11 +209,12 @@ np.testing.assert_allclose(by_hand, boot.standard_errors, rtol=5 / np.sqrt(500))
 # :::{prf:proposition} The half-normal distribution
 # :label: prop-half-normal
 # If two estimates are jointly normal with the same mean, and their difference has variance
-# $\sigma^2$, then their gap $\delta$ has the *half-normal* distribution of scale $\sigma$. For $x \ge 0$,
+# $\sigma^2$, then their gap $\delta$ has the *half-normal* distribution with scale parameter $\sigma$. For
+# $x \ge 0$,
 #
 # $$P(\delta > x) = 2 \left(1 - \Phi(x / \sigma)\right),$$
 #
-# where $\Phi$ is the standard normal distribution function. Its variance is $\sigma^2 (1 - 2 / \pi)$.
+# where $\Phi$ is the standard normal distribution function. The variance of $\delta$ is $\sigma^2 (1 - 2 / \pi)$.
 # :::
 #
 # :::{prf:proof}
@@ -223,7 +228,7 @@ np.testing.assert_allclose(by_hand, boot.standard_errors, rtol=5 / np.sqrt(500))
 #
 # The bootstrap supplies that scale. Subtract from each $\hat H^*_m$ its mean over the resamples. All six then
 # have the same mean, which imitates a system whose exponents are all equal. Sort each centred resample, and take
-# its gaps. By the proposition, their variance divided by $1 - 2/\pi$ estimates $\sigma_m^2$.
+# its gaps. If these gaps are half-normal, their variance divided by $1 - 2/\pi$ estimates $\sigma_m^2$.
 
 # %%
 HALF_VAR = 1 - 2 / np.pi  # the variance of a half-normal of scale 1
@@ -260,7 +265,7 @@ pd.DataFrame(rows, ranks[:-1]).T.map("{:.3f}".format)
 # (sec-step-up)=
 # ## Five tests at once
 #
-# Five independent tests at the level 0.05 raise at least one false alarm with probability
+# Five independent tests of true hypotheses, each at the level 0.05, raise at least one false alarm with probability
 # $1 - 0.95^5 \approx 0.23$, and each false alarm adds one to the count. This is the problem of *multiple testing*.
 #
 # :::{prf:definition} False discovery rate, and the Benjamini-Hochberg procedure
@@ -285,8 +290,9 @@ def benjamini_hochberg(p: np.ndarray, alpha: float = 0.05) -> np.ndarray:
 # most $(M - 1) t$ false alarms below $t$. For $t = \alpha i / (M - 1)$ that is $\alpha i$, a share $\alpha$ of the
 # $i$ rejections.
 #
-# Each rejection cuts the sorted list of estimates, and the pieces are the clusters. Compare the levels 0.001,
-# 0.01 and 0.05 in {numref}`fig-step-up`. Which of them cuts only at the true steps, gaps 2 and 4?
+# Each rejection cuts the sorted list of estimates, and the pieces are the clusters. A false alarm makes a *false
+# cut*, between equal exponents. Compare the levels 0.001, 0.01 and 0.05 in {numref}`fig-step-up`. Which of them
+# cuts at both true steps, gaps 2 and 4, and nowhere else?
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the sorted p-values, and the Benjamini-Hochberg bounds (line). Crosses are rejections, and tiny p-values are drawn at the foot of the axis. Right: each rejection cuts the list of estimates. The true exponents are dashed.", "name": "fig-step-up"}}
 LEVELS = [0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9]
@@ -311,7 +317,7 @@ def draw(alpha: float) -> str:
     pieces.plot(ranks, count.hurst, "o", color="C0", markersize=6)
     pieces.vlines(places[cuts] + 0.5, 0.2, 1.05, color="C1", linewidth=2, alpha=0.7)
     false = cuts[np.diff(SCENARIOS[3]) == 0].sum()
-    return f"Clusters: {1 + cuts.sum()}. Cuts between equal exponents: {false}."
+    return f"Clusters: {1 + cuts.sum()}. False cuts: {false}."
 
 
 explore(
@@ -353,13 +359,17 @@ print("library:", count.labels)
 print("truth:  ", to_labels(np.diff(SCENARIOS[3]) > 0))
 
 # %% [markdown]
+# At the default level, 0.05, the method finds both true steps of this recording. But it also makes a false cut
+# at gap 3, and so counts four exponents where there are three.
+#
 # (sec-exponent-labels)=
 # ### A label belongs to an exponent
 #
 # It is tempting to read the first label as that of the first sensor. But every channel is a weighted sum of all
 # the sources, and has no exponent of its own. If we reverse the order of the channels, the labels stay the same.
-# So where Lucas et al. speak of "components with same $H$", read "so many sources share this exponent". Only
-# unmixed channels have exponents of their own, which `estimate_exponents(y, method="channels")` returns.
+# So where Lucas et al. speak of "components with same $H$", read *sources*: the labels say how many sources share
+# each exponent. Only unmixed channels have exponents of their own, which
+# `estimate_exponents(y, method="channels")` returns.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: the library gives the same p-values and labels as our code, in either order of the channels"}
 forwards = ss.count_exponents(y, octaves=OCTAVES, rng=SEED)
@@ -421,6 +431,8 @@ decisions = {case: benjamini_hochberg(runs["p"]) for case, runs in study.items()
 # %% [markdown]
 # (sec-count-histograms)=
 # ### How many clusters?
+#
+# {numref}`fig-count-histograms` shows how often the method returns each count, at three levels $\alpha$.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Histograms of the estimated number of clusters in four scenarios at three levels. At the level 0.05 the true count is the most frequent, but in Scenarios 3 and 4 it is found only about half the time."}, "figure": {"caption": "The number of clusters found, with the true number of groups shaded. A larger level shifts the errors from too few clusters to too many. Whiskers are two standard errors. Compare Figure 4 of Lucas et al. (2022).", "name": "fig-count-histograms"}}
 ALPHAS, shares = [0.01, 0.05, 0.10], {}
@@ -447,23 +459,26 @@ assert all(0.4 < shares[s, 0.05][2] < 0.6 for s in (3, 4))
 # %% [markdown]
 # At $\alpha = 0.05$ the true count is the most frequent answer. With three groups, though, the count is
 # **right only about half the time**, and with two not much more often. Lucas et al. report the right count
-# "in a majority of the cases". With three groups its share can fall below a half at the other two levels.
+# "in a majority of the cases". With three groups we find that borderline, and at $\alpha = 0.01$ the share in
+# Scenario 4 is well below a half.
 #
 # (sec-false-discoveries)=
 # ### Is the false discovery rate kept?
 #
 # Why is the count wrong so often? On average, at most a share $\alpha = 0.05$ of the rejections should fall between
-# equal exponents. We call two estimates *tied* if their true exponents are equal. In the code, `decisions[s]`
-# holds the study's rejections in Scenario `s`, with a row for each recording and a column for each gap.
+# equal exponents. We call two estimates *tied* if their true exponents are equal. The next function takes the
+# rejections, with a row for each recording and a column for each gap. It returns each recording's share of false
+# cuts, and the mean of those shares estimates the FDR.
+
 
 # %%
-false_shares = {}
-for s, hurst in SCENARIOS.items():
+def false_share(cuts: np.ndarray, hurst: tuple) -> np.ndarray:
     tied = np.diff(hurst) == 0
-    false_cuts = decisions[s][:, tied].sum(axis=1)
-    false_shares[s] = false_cuts / decisions[s].sum(axis=1).clip(min=1)
+    return cuts[:, tied].sum(axis=1) / cuts.sum(axis=1).clip(min=1)
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "The false discovery rate should be at most 0.05, and a gap between tied estimates, divided by its bootstrap scale, should have a root mean square (RMS) of 1. Both are too large once the exponents differ. Intervals are 95%.", "name": "tab-false-discoveries"}}
+
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The false discovery rate should be at most 0.05, and a gap between tied estimates, divided by its bootstrap scale, should have a root mean square (RMS) of 1, as $|Z|$ does. Both are too large once the exponents differ. Intervals are 95%.", "name": "tab-false-discoveries"}}
+false_shares = {s: false_share(decisions[s], h) for s, h in SCENARIOS.items()}
 sizes, rows = {}, {}
 for s, h in SCENARIOS.items():
     tied_gaps = (study[s]["gaps"] / study[s]["scales"])[:, np.diff(h) == 0]
@@ -484,12 +499,13 @@ assert 0.05 < bonferroni < 0.2 + 1 / np.sqrt(RUNS)
 
 # %% [markdown]
 # Lucas et al. measure the FDR only in Scenario 1, where it is close to $\alpha$. But once the exponents differ,
-# **about a fifth of the rejections are false**, where $\alpha$ promises a twentieth. A stricter correction for
-# multiple testing does not repair that, because the p-values themselves are too small.
+# **about a fifth of the rejections are false**, where $\alpha$ promises a twentieth. Even the stricter
+# *Bonferroni correction*, which makes each of the five tests at the level $\alpha / 5$, does not repair that,
+# because the p-values themselves are too small.
 #
-# The cause is the centring. It imitates a system in which *all six* exponents are equal, and six estimates crowded
-# round one value leave small gaps. Two or three tied estimates, far from the others, leave larger gaps. Sorted
-# standard normal numbers show the same effect.
+# The cause is the centring of the resamples. It imitates a system in which *all six* exponents are equal, and six
+# estimates crowded round one value leave small gaps. Two or three tied estimates, far from the others, leave
+# larger gaps. Sorted standard normal numbers show the same effect.
 
 # %%
 for n_tied in [6, 3, 2]:
@@ -498,14 +514,15 @@ for n_tied in [6, 3, 2]:
 
 # %% [markdown]
 # So the bootstrap underestimates the scale unless all exponents are equal, and ordinary gaps look significant.
-# The authors' toolbox itself describes this bootstrap as reproducing the case of equal exponents, and adds a test
-# that does not centre. [A later chapter](18_any_mixing.py) tries that test.
+# The authors' toolbox itself describes this bootstrap as reproducing the case of equal exponents, and adds a
+# *folded-normal* test that does not centre. [A later chapter](18_any_mixing.py) tries that test.
 #
 # (sec-count-scores)=
 # ## Are they the right clusters? (optional)
 #
 # A correct count can still come from cuts in the wrong places. So we compare the labels with those of the sorted
-# true exponents, by two scores that are 1 for a perfect match. You met the first in [Part I](02_grouping.py).
+# true exponents, by two scores that are 1 for a perfect match. You met the first when [grouping
+# recordings](#sec-adjusted-rand).
 #
 # :::{prf:definition} ARI and NMI
 # :label: def-ari-nmi
@@ -557,9 +574,10 @@ for name, row in TABLE_2.items():
 assert np.mean(distances) < 0.05
 
 # %% [markdown]
-# The published scores are reproduced, and Scenario 4 is harder than Scenario 3, as the authors note. The paper does
-# not say which average of the entropies its NMI uses. We take the arithmetic mean, scikit-learn's default. The
-# geometric mean fits about equally well, and the larger of the two entropies fits only Scenario 2.
+# The published scores are reproduced, though ours are a little higher in Scenario 2. Scenario 4 is harder than
+# Scenario 3, as the authors note. The paper does not say which average of the entropies its NMI uses. We take the
+# arithmetic mean, scikit-learn's default. The geometric mean fits about equally well, and the larger of the two
+# entropies fits only Scenario 2.
 #
 # ## Checking the bootstrap (optional)
 #
@@ -708,7 +726,7 @@ for s in SCENARIOS:
 # recordings, and the bootstrap's (its mean and standard deviation). We compute both at the stated octaves 8 to 11,
 # and on a tenth of the runs at octaves 6 to 11.
 
-# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The scales of the five gaps, multiplied by 100.", "name": "tab-gap-scales"}}
+# %% tags=["note", "hide-input"] mystnb={"table": {"caption": "The scales of the five gaps, multiplied by 100: as published, and in our study at octaves 8 to 11 and 6 to 11. The last two rows use the slides' formula.", "name": "tab-gap-scales"}}
 means = np.array([1.65, 1.10, 0.99, 1.07, 1.51])
 spreads = np.array([0.13, 0.07, 0.06, 0.06, 0.09])
 written = np.vectorize("{:.2f} ± {:.2f}".format)
@@ -732,10 +750,10 @@ for sigma in (study["wider"]["scales"], HALF_VAR * null["scales"]):
     np.testing.assert_allclose(100 * sigma.mean(axis=0), means, 0.12 + 0.4 / FEW**0.5)
 
 # %% [markdown] tags=["note"]
-# At the stated octaves the bootstrap's scales are near the true ones, which is the table's message,
-# though most are a little too high. But both are two to three times the published values. The text once calls
-# the first row a standard deviation. That reading multiplies our values by $\sqrt{1 - 2/\pi} \approx 0.6$, which
-# is not enough. Octaves 6 to 11, with four times the coefficients, come close to the table.
+# At the stated octaves the bootstrap's scales are near those from the recordings, which is the table's message,
+# though most are a little too high. But both are two to three times the published values. The paper's text once
+# calls the first row a standard deviation. That reading multiplies our values by $\sqrt{1 - 2/\pi} \approx 0.6$,
+# which is not enough. Octaves 6 to 11, with four times the coefficients, come close to the table.
 #
 # There is a second explanation. The slides print nearly the same table, and their formula, used in
 # both rows at the stated octaves, comes close to it too. The means cannot tell the two explanations
@@ -763,7 +781,7 @@ for sigma in (study["wider"]["scales"], HALF_VAR * null["scales"]):
 # matrices, so this is our own question. We try a *mild* $W$, in which each source leaks a little into the
 # other channels, and a *Gaussian* one, with independent standard normal entries.
 
-# %% tags=["hide-input"] mystnb={"table": {"caption": "The mean adjusted Rand index, with 95% intervals. Averaged over the scenarios, a mild mixing lowers it, and a Gaussian one lowers it further. With an orthogonal mixing, adding octave 7 raises it.", "name": "tab-count-mixing"}}
+# %% tags=["hide-input"] mystnb={"table": {"caption": "The mean adjusted Rand index, with 95% intervals, at octaves 8 to 11 except in the first row. Averaged over the scenarios, a mild mixing lowers it, and a Gaussian one lowers it further. With an orthogonal mixing, adding octave 7 raises it.", "name": "tab-count-mixing"}}
 ari = {
     "orthogonal, octaves 7 to 11": [
         scores("ARI", s, decisions["finer", s]) for s in DIFFERING
@@ -904,7 +922,7 @@ Why does the method make too many false rejections when the exponents differ?
 - It makes five tests, and does not allow for their number.
   > Benjamini-Hochberg allows for that, but it needs valid p-values.
 - The gaps are not exactly half-normal.
-  > They are not in Scenario 1 either, and there the level is kept.
+  > They are not half-normal in Scenario 1 either, yet there the FDR is close to $\alpha$.
 """)
 
 # %% [markdown]
@@ -934,7 +952,7 @@ Why does the method make too many false rejections when the exponents differ?
 # :label: ex-bonferroni
 # The Bonferroni correction rejects where $p_m \le \alpha / (M - 1)$. Write `strict_rate(p, tied, alpha)`, which
 # returns its false discovery rate over many recordings. If you have run the study, try it on the p-values of
-# Scenario 3, `study[3]["p"]`. Is the rate at most $\alpha = 0.05$?
+# Scenario 3, as `strict_rate(study[3]["p"], tied, 0.05)`. Is the rate at most $\alpha = 0.05$?
 # :::
 
 # %% [raw] tags=["stub", "remove-cell"]
