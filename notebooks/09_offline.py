@@ -566,7 +566,7 @@ pd.DataFrame(columns, [f"{NAMES.get(study, study)}, n = {n}" for study, n in CAS
 assert (abs(gain) + 4 * error < 0.12).all()
 
 # %% [markdown]
-# The start matters little: the differences are a few hundredths at most, and they have both signs. That is no
+# The start matters little: the differences are a few hundredths at most. That is no
 # surprise. The path farthest from any given path is an extreme one, so both starts soon pick extreme paths. The
 # two-point start has another merit: apart from ties, its centres do not depend on the order of the paths.
 

@@ -324,11 +324,12 @@ axes[0].set_ylabel(r"dissimilarity $\hat d$")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 plt.show()
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: from 50 to 3,200 values, $\\hat d$ falls by over half under `log-corr`, and under every measure at $H = 0.7$; on white noise it does not under `log-star` or `log-abs`"}
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Checked: from 50 to 3,200 values, $\\hat d$ falls by over half under `identity` and `log-corr`, and under every measure at $H = 0.7$; on white noise it does not under `log-star` or `log-abs`"}
 short, long = ({key: runs[:, k] for key, runs in distances.items()} for k in (0, -1))
 assert clearly_positive(long[0.5, "log-star"] - short[0.5, "log-star"])
 assert clearly_positive(long[0.5, "log-abs"] - short[0.5, "log-abs"] / 2)
-assert clearly_positive(short[0.5, "log-corr"] / 2 - long[0.5, "log-corr"])
+for g in ["identity", "log-corr"]:
+    assert clearly_positive(short[0.5, g] / 2 - long[0.5, g])
 assert all(clearly_positive(short[0.7, g] / 2 - long[0.7, g]) for g in TRANSFORMS)
 
 # %% [markdown]

@@ -86,9 +86,9 @@ def _check_correlation(correlation: Any, h: Floats) -> Floats:
     least = np.linalg.eigvalsh(density / scale / scale[:, None])[0]
     if least < -1e-12:
         raise ValueError(
-            "No M-fBm has this correlation with these Hurst indices: its spectral density would "
+            "No M-fBm has this correlation with these Hurst exponents: its spectral density would "
             f"have a negative eigenvalue. Multiply the correlations between sources by at most "
-            f"{np.floor(1000 / (1 - least)) / 1000}, or bring the indices closer together."
+            f"{np.floor(1000 / (1 - least)) / 1000}, or bring the exponents closer together."
         )
     return r
 
