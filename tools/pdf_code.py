@@ -19,16 +19,16 @@ def statements(code: str) -> list[str]:
     return found
 
 
-def names(statement: str) -> tuple[set[str], set[str]]:
-    """Return the global names that a statement binds, and those that it reads."""
-    top = symtable.symtable(statement, "cell", "exec")
+def names(code: str) -> tuple[set[str], set[str]]:
+    """Return the global names that the code binds, and those that it reads."""
+    top = symtable.symtable(code, "cell", "exec")
     scopes = [top]
     for scope in scopes:
         scopes += scope.get_children()
     symbols = [symbol for scope in scopes for symbol in scope.get_symbols()]
     bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
     read = {s.get_name() for s in symbols if s.is_referenced() and s.is_global()}
-    return bound, read - bound if statement.startswith("for ") else read  # a loop sets its own
+    return bound, read
 
 
 def named_in_prose(article: Tag) -> set[str]:
@@ -54,6 +54,8 @@ def show_what_is_used(article: Tag) -> None:
         kept: list[str] = []
         for statement in reversed(statements(pre.text)):
             bound, read = names(statement)
+            if statement.startswith("for "):
+                read -= bound  # a loop sets its own variables
             is_function = statement.startswith(("def ", "@"))
             if (
                 not fold

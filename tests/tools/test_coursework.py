@@ -2,11 +2,11 @@
 
 import json
 import re
-import symtable
 from functools import cache
 
 import chapters
 import nbformat
+import pdf_code
 import pytest
 import student_copy
 from markdown_it import MarkdownIt
@@ -90,15 +90,7 @@ def test_no_solution_leaks(source):
 
 
 def names(codes):
-    """Return the global names that the code binds, and those that it reads."""
-    top = symtable.symtable("\n".join(codes), "cells", "exec")
-    scopes = [top]
-    for scope in scopes:
-        scopes += scope.get_children()
-    read = {
-        s.get_name() for t in scopes for s in t.get_symbols() if s.is_referenced() and s.is_global()
-    }
-    return {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}, read
+    return pdf_code.names("\n".join(codes))
 
 
 @every_chapter
